@@ -1,0 +1,72 @@
+"""What a kind of data asks of a table, and the table that it gets back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from calib.core.arrays import Array, Indices
+from calib.core.units import Unit
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column that a kind of data understands."""
+
+    name: str
+    dimension: str  # a key of SI_LABELS, or "text"
+    aliases: tuple[str, ...] = ()  # matched whatever the case, spaces and punctuation
+    required: bool = False
+    positive: bool = False  # refuse values that are not above zero in SI
+    fill_down: bool = False  # a condition that labs write once for a block of rows
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """The columns of one kind of table. `source` and `weight` are always understood."""
+
+    kind: str
+    columns: tuple[Column, ...]
+    # Families of composition columns. With "x", a table may hold `x1`, `x2`... and `x_NAME`.
+    compositions: tuple[str, ...] = ()
+    # The family of a header that is only a name and a composition unit: `N2 [mol frac]`.
+    bare_composition: str | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that were kept, under our column names and in SI units.
+
+    The frame's index counts the file's data rows from 0. An empty cell is NaN, or "" in text.
+    """
+
+    origin: str  # the file, as messages name it
+    frame: pd.DataFrame
+    units: Mapping[str, Unit]  # as the file gave them
+    headers: Mapping[str, str]  # our name to the file's header
+    lines: Indices  # the line or sheet row of each row of the frame, counted from 1
+    notes: tuple[str, ...] = ()  # every ignored column and row, and every assumption
+    # Standard uncertainties that the file itself states, in SI, for each row of the frame.
+    uncertainties: Mapping[str, Array] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def has(self, name: str) -> bool:
+        return name in self.frame.columns
+
+    def numbers(self, name: str) -> Array:
+        """A column's values; all NaN if the table lacks it."""
+        if not self.has(name):
+            return np.full(len(self), np.nan)
+        return self.frame[name].to_numpy(dtype=float)
+
+    def texts(self, name: str) -> list[str]:
+        """A column's texts; all empty if the table lacks it."""
+        return self.frame[name].tolist() if self.has(name) else [""] * len(self)
+
+    def place(self, position: int, column: str | None = None) -> str:
+        """Where a message about the frame's row at `position` points to."""
+        place = f"{self.origin}, row {self.lines[position]}"
+        return place if column is None else f'{place}, column "{self.headers[column]}"'

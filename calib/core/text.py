@@ -1,0 +1,27 @@
+"""Keep users' text as text wherever it is written."""
+
+import re
+import unicodedata
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
+_LONGEST_STEM = 80
+
+
+def printable(text: str) -> str:
+    """Show control characters, other than line ends, as escapes that no terminal acts on."""
+    return "".join(
+        c.encode("unicode_escape").decode() if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c
+        for c in text.replace("\n", "\u2028")
+    ).replace("\u2028", "\n")
+
+
+def csv_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if len(text) > 1 and text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def file_stem(text: str) -> str:
+    """A name that is one harmless file name on every system."""
+    stem = re.sub(r"[^\w-]+", "_", text, flags=re.ASCII).strip("_-")[:_LONGEST_STEM] or "unnamed"
+    return f"{stem}_" if _RESERVED_ON_WINDOWS.fullmatch(stem) else stem

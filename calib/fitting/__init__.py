@@ -1,0 +1,1 @@
+"""Parameters, the objective, the lmfit driver, uncertainty and validation."""

@@ -1,0 +1,1 @@
+"""The kinds of parameter that a fit can vary."""

@@ -1,0 +1,42 @@
+"""The protocol that every kind of parameter follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from calib.core.arrays import Array
+from calib.core.units import Unit
+from calib.model.state import State
+from calib.sensitivity.trial import Key
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One number that the optimiser varies, in SI units."""
+
+    name: str
+    start: float
+    min: float
+    max: float
+    scale: float  # the size of a change that matters
+    unit: Unit | None = None  # how to show it
+    prior: float | None = None  # the standard deviation of a pull toward `start`
+
+
+class Block(ABC):
+    """The parameters of one [[fit]] entry, and how they enter the model."""
+
+    parameters: tuple[Parameter, ...]
+    place: str  # for messages: 'fit.toml, [[fit]] 2'
+    stage: int = 1  # lower stages are applied first
+
+    @abstractmethod
+    def apply(self, state: State, values: Array) -> State:
+        """The state with these values in it."""
+
+    def slopes(self, state: State, values: Array) -> Iterable[tuple[int, Key, float]] | None:
+        """(parameter, constant, d constant/d parameter) in the finished `state`.
+
+        None has the map from the values to the constants differenced; no solver runs for that.
+        """
+        return None

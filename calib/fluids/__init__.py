@@ -1,0 +1,1 @@
+"""Reservoir fluids: splitting, correlations and lumping of plus fractions."""

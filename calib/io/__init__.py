@@ -1,0 +1,1 @@
+"""Configs, units, tables, decks and result files."""

@@ -1,0 +1,127 @@
+"""The protocol that every kind of laboratory data follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from calib.core.arrays import Array, Indices
+from calib.core.figures import Figure
+from calib.core.findings import Finding
+from calib.core.tables import Table, TableSpec
+from calib.core.units import Unit
+from calib.model.state import State
+from calib.sensitivity.dual import Dual
+from calib.sensitivity.trial import Trial
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something that is measured, and how its deviations count."""
+
+    name: str  # as in points.csv
+    label: str  # as on an axis
+    dimension: str
+    relative: bool  # the residual is calculated/measured - 1, not calculated - measured
+    sigma: float  # the default, on the residual's own scale
+    column: str = ""  # the table's column, where its name differs
+
+
+@dataclass(frozen=True)
+class Option:
+    """A key of a [[data]] entry that only some kinds take."""
+
+    name: str
+    # A dimension (the value arrives in SI), "text", "texts" or "fluid" (a fluid's name).
+    holds: str
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A [[data]] entry whose table has been read."""
+
+    name: str
+    table: Table
+    options: Mapping[str, Any] = field(default_factory=dict)  # only those that the user gave
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The model's answer for some of a data set's points.
+
+    Where the model has no value, `status` says why, `value` is a stand-in that joins on
+    continuously to the solved values, and `gap` grows from zero with the distance from having one,
+    on the scale of a relative deviation. Both are always finite.
+    """
+
+    points: Indices  # positions in the data set's `points`
+    columns: Indices  # the parameters that the tangents refer to
+    value: Dual
+    status: Sequence[str] | None = None  # None: all "ok"
+    gap: Dual | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The models that a figure shows."""
+
+    before: Trial | None  # None when nothing was fitted
+    after: Trial
+    # 95 % half-widths of values whose tangents refer to the given columns; None if unknown.
+    half_width: Callable[[Dual, Indices], Array | None]
+    references: Mapping[str, Trial] = field(default_factory=dict)  # other models, by label
+
+
+class Dataset(ABC):
+    """One table of measurements, tied to the components of a model.
+
+    `points` has a row for each measured value, with the columns `row` (the table's data row),
+    `quantity`, `measured`, `T`, `P` and `x` (conditions, NaN where none applies; `x` is the first
+    component's mole fraction), `system` (the mixture or the fluid) and `detail` (such as the
+    component of a gas composition, else empty).
+    """
+
+    spec: ClassVar[TableSpec]
+    quantities: ClassVar[tuple[Quantity, ...]]
+    options: ClassVar[tuple[Option, ...]] = ()
+
+    entry: Entry
+    points: pd.DataFrame
+    notes: tuple[str, ...] = ()  # rows and values that gave no point, and assumptions made
+
+    @abstractmethod
+    def __init__(self, entry: Entry, state: State) -> None:
+        """Check the rows and list the points. Raises InputError."""
+
+    @classmethod
+    def component_names(cls, entry: Entry) -> list[str]:
+        """The components that the model must hold for this entry, as the user wrote them."""
+        return []
+
+    @abstractmethod
+    def predict(self, trial: Trial) -> list[Prediction]:
+        """Predictions that together cover every point once."""
+
+    @abstractmethod
+    def figures(self, models: Comparison) -> list[Figure]:
+        """The measurements beside the models."""
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        """Doubts about the measurements themselves."""
+        return []
+
+    def check_figures(self, start: Trial) -> list[Figure]:
+        """Figures that test the measurements' consistency."""
+        return []
+
+    def check_model(self, fitted: Trial) -> list[Finding]:
+        """Doubts about the model within the range of these measurements."""
+        return []
+
+    def shown_unit(self, quantity: Quantity) -> Unit:
+        """The unit in which the user gave this quantity."""
+        units = self.entry.table.units
+        return units.get(quantity.column or quantity.name, Unit.si(quantity.dimension))

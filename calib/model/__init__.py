@@ -1,0 +1,1 @@
+"""Components, k_ij laws, group tables and mixtures."""

@@ -1,0 +1,1 @@
+"""Predictions together with their exact derivatives by the fitted parameters."""

@@ -1,0 +1,173 @@
+"""Arrays that carry their derivatives with respect to the fitted parameters (forward mode)."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.core.arrays import Array
+
+
+class Dual:
+    """A value and its tangent, with `tangent.shape == value.shape + (p,)`. p may be 0.
+
+    Arithmetic broadcasts as numpy's does, and mixes freely with numbers and arrays.
+    """
+
+    __slots__ = ("tangent", "value")
+    __array_ufunc__ = None  # makes `array * dual` come here
+
+    value: Array
+    tangent: Array
+
+    def __init__(self, value: ArrayLike, tangent: Array) -> None:
+        self.value = np.asarray(value, dtype=float)
+        if tangent.shape[:-1] != self.value.shape:
+            tangent = np.broadcast_to(tangent, self.value.shape + tangent.shape[-1:])
+        self.tangent = tangent
+
+    @classmethod
+    def constant(cls, value: ArrayLike, p: int) -> "Dual":
+        """A value that depends on none of the p parameters."""
+        return cls(value, np.zeros((*np.shape(value), p)))
+
+    @property
+    def p(self) -> int:
+        return self.tangent.shape[-1]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.value.shape
+
+    def __repr__(self) -> str:
+        return f"Dual({self.value!r}, p={self.p})"
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __iter__(self) -> Iterator["Dual"]:
+        return (self[i] for i in range(len(self)))
+
+    def __getitem__(self, index: Any) -> "Dual":
+        parts = index if isinstance(index, tuple) else (index,)
+        return Dual(self.value[index], self.tangent[(*parts, slice(None))])
+
+    def put(self, index: Any, new: "Operand") -> "Dual":
+        """A copy in which `self[index]` is replaced."""
+        parts = index if isinstance(index, tuple) else (index,)
+        value, tangent = self.value.copy(), self.tangent.copy()
+        value[index] = value_of(new)
+        tangent[(*parts, slice(None))] = new.tangent if isinstance(new, Dual) else 0.0
+        return Dual(value, tangent)
+
+    def broadcast_to(self, shape: tuple[int, ...]) -> "Dual":
+        if shape == self.shape:
+            return self
+        return Dual(np.broadcast_to(self.value, shape), self.tangent)
+
+    def sum(self, axis: int | None = None) -> "Dual":
+        axes = tuple(range(self.value.ndim)) if axis is None else axis % self.value.ndim
+        return Dual(self.value.sum(axes), self.tangent.sum(axes))
+
+    def chain(self, value: ArrayLike, slope: ArrayLike) -> "Dual":
+        """f(self), given f and its derivative at `self.value`."""
+        return Dual(value, self.tangent * np.asarray(slope)[..., None])
+
+    def exp(self) -> "Dual":
+        value = np.exp(self.value)
+        return self.chain(value, value)
+
+    def log(self) -> "Dual":
+        return self.chain(np.log(self.value), 1.0 / self.value)
+
+    def sqrt(self) -> "Dual":
+        value = np.sqrt(self.value)
+        return self.chain(value, 0.5 / value)
+
+    def __neg__(self) -> "Dual":
+        return Dual(-self.value, -self.tangent)
+
+    def __abs__(self) -> "Dual":
+        return self.chain(np.abs(self.value), np.sign(self.value))
+
+    def __add__(self, other: "Operand") -> "Dual":
+        if isinstance(other, Dual):
+            return Dual(self.value + other.value, self.tangent + other.tangent)
+        return Dual(self.value + other, self.tangent)
+
+    def __radd__(self, other: "Operand") -> "Dual":
+        return self + other
+
+    def __sub__(self, other: "Operand") -> "Dual":
+        if isinstance(other, Dual):
+            return Dual(self.value - other.value, self.tangent - other.tangent)
+        return Dual(self.value - other, self.tangent)
+
+    def __rsub__(self, other: "Operand") -> "Dual":
+        return Dual(value_of(other) - self.value, -self.tangent)
+
+    def __mul__(self, other: "Operand") -> "Dual":
+        if isinstance(other, Dual):
+            tangent = self.tangent * other.value[..., None] + other.tangent * self.value[..., None]
+            return Dual(self.value * other.value, tangent)
+        return self.chain(self.value * other, other)
+
+    def __rmul__(self, other: "Operand") -> "Dual":
+        return self * other
+
+    def __truediv__(self, other: "Operand") -> "Dual":
+        if isinstance(other, Dual):
+            ratio = np.asarray(self.value / other.value)
+            tangent = (self.tangent - other.tangent * ratio[..., None]) / other.value[..., None]
+            return Dual(ratio, tangent)
+        return Dual(self.value / other, self.tangent / np.asarray(other)[..., None])
+
+    def __rtruediv__(self, other: "Operand") -> "Dual":
+        ratio = value_of(other) / self.value
+        return self.chain(ratio, -ratio / self.value)
+
+    def __pow__(self, power: "Operand") -> "Dual":
+        if isinstance(power, Dual):
+            return (self.log() * power).exp()
+        return self.chain(self.value**power, power * self.value ** (power - 1))
+
+
+Operand = Dual | Array | float
+
+
+def value_of(x: Operand) -> Array:
+    """The plain value of a Dual, an array or a number."""
+    return x.value if isinstance(x, Dual) else np.asarray(x, dtype=float)
+
+
+def as_dual(x: Operand, p: int) -> Dual:
+    return x if isinstance(x, Dual) else Dual.constant(x, p)
+
+
+def _all_dual(items: Sequence[Operand]) -> list[Dual]:
+    p = max((item.p for item in items if isinstance(item, Dual)), default=0)
+    return [as_dual(item, p) for item in items]
+
+
+def stack(items: Sequence[Operand], axis: int = 0) -> Dual:
+    duals = _all_dual(items)
+    value = np.stack([dual.value for dual in duals], axis)
+    return Dual(value, np.stack([dual.tangent for dual in duals], axis % value.ndim))
+
+
+def concatenate(items: Sequence[Operand], axis: int = 0) -> Dual:
+    duals = _all_dual(items)
+    if len(duals) == 1:
+        return duals[0]
+    value = np.concatenate([dual.value for dual in duals], axis)
+    return Dual(value, np.concatenate([dual.tangent for dual in duals], axis % value.ndim))
+
+
+def where(condition: ArrayLike, if_true: Operand, if_false: Operand) -> Dual:
+    first, second = _all_dual((if_true, if_false))
+    mask = np.asarray(condition)
+    return Dual(
+        np.where(mask, first.value, second.value),
+        np.where(mask[..., None], first.tangent, second.tangent),
+    )

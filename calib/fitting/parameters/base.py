@@ -1,7 +1,7 @@
 """The protocol that every kind of parameter follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 from calib.core.arrays import Array
@@ -40,3 +40,7 @@ class Block(ABC):
         None has the map from the values to the constants differenced; no solver runs for that.
         """
         return None
+
+    def targets(self) -> Iterable[Hashable]:
+        """What this block sets. Two blocks may not share a target."""
+        return [parameter.name for parameter in self.parameters]

@@ -1,0 +1,93 @@
+"""Run a plan, and gather what is known about its answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from calib.core.arrays import Array
+from calib.core.sections import Section
+from calib.fitting.driver import Interrupted, Solution
+from calib.fitting.metrics import summarise
+from calib.fitting.objective import Evaluation, evaluate
+from calib.fitting.problem import Problem
+from calib.fitting.recipes.base import Plan
+from calib.fitting.recipes.choose import refuse_unseen
+from calib.fitting.search import Outcome
+from calib.model.state import State
+from calib.sensitivity.trial import Trial
+
+LEADING_COLUMNS = [
+    "dataset", "row", "quantity", "unit", "measured", "initial", "calculated", "status",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Run:
+    """One model, and its answer at every point."""
+
+    trial: Trial
+    evaluation: Evaluation
+
+    @classmethod
+    def of(cls, problem: Problem, trial: Trial) -> "Run":
+        return cls(trial, evaluate(problem, trial))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    problem: Problem
+    before: Run
+    after: Run
+    solution: Solution | None = None  # None if nothing was fitted
+    references: Mapping[str, Run] = field(default_factory=dict)
+    sections: tuple[Section, ...] = ()
+    interrupted: bool = False
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """The problem's points with `initial`, `calculated`, their statuses and any reference."""
+        columns = {key: column.to_numpy() for key, column in self.problem.points.items()}
+        columns |= {
+            "initial": self.before.evaluation.calculated,
+            "calculated": self.after.evaluation.calculated,
+            "status": self.after.evaluation.status,
+            "status_initial": self.before.evaluation.status,
+            **self._reference_values,
+        }
+        return pd.DataFrame({key: columns[key] for key in [*LEADING_COLUMNS, *columns]})
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        return summarise(self.points, references=self._reference_values)
+
+    @property
+    def _reference_values(self) -> dict[str, Array]:
+        return {label: run.evaluation.calculated for label, run in self.references.items()}
+
+
+def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
+    """Fit. After Ctrl-C the best point so far is the answer."""
+    problem = plan.problem
+    before = Run.of(problem, problem.trial(problem.start))
+    refuse_unseen(problem, before.evaluation)
+    others = _run_references(problem, references)
+    interrupted = False
+    try:
+        outcome = plan.procedure(problem)
+    except Interrupted as interruption:
+        outcome, interrupted = Outcome(problem, interruption.solution), True
+    problem, solution = outcome.problem, outcome.solution
+    after = Run.of(problem, problem.trial(solution.values))
+    return Calibration(problem, before, after, solution, others, outcome.sections, interrupted)
+
+
+def compare(problem: Problem, references: Mapping[str, State]) -> Calibration:
+    """The model as it stands beside the data."""
+    run = Run.of(problem, Trial(problem.base))
+    return Calibration(problem, run, run, references=_run_references(problem, references))
+
+
+def _run_references(problem: Problem, references: Mapping[str, State]) -> dict[str, Run]:
+    return {label: Run.of(problem, Trial(state)) for label, state in references.items()}

@@ -1,0 +1,122 @@
+"""One bounded least-squares run, through lmfit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from calib.core.arrays import Array, Mask
+from calib.core.progress import task
+from calib.fitting.interrupts import deferred_interrupt
+from calib.fitting.objective import Objective
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Array  # the best point seen, which lmfit itself does not keep
+    cost: float
+    converged: bool
+    evaluations: int
+    message: str
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a fit, with the best point so far."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__()
+        self.solution = solution
+
+
+class _Stopped(Exception):
+    """Ends a run from inside lmfit."""
+
+
+class _Run:
+    """lmfit's view of an objective. Each variable is 1 + (value - start)/scale.
+
+    The offset gives the first trust region a radius of about one scale, whatever the start.
+    """
+
+    def __init__(self, objective: Objective, start: Array, free: Mask) -> None:
+        self.objective, self.start, self.free = objective, start, free
+        self.scales = objective.problem.scales[free]
+        self.best, self.best_cost, self.evaluations = start, np.inf, 0
+        self.after_evaluation: Callable[[], None] = lambda: None
+        self._last: tuple[Array, Array, Array] | None = None
+
+    def variables(self) -> Any:
+        import lmfit
+
+        low, high = (
+            1 + (bound - self.start)[self.free] / self.scales
+            for bound in self.objective.problem.bounds
+        )
+        variables = lmfit.Parameters()
+        for index in range(len(self.scales)):
+            variables.add(f"p{index}", value=1.0, min=low[index], max=high[index])
+        return variables
+
+    def at(self, variables: Any) -> tuple[Array, Array, Array]:
+        values = self.start.copy()
+        values[self.free] += (np.array([v.value for v in variables.values()]) - 1) * self.scales
+        values = np.clip(values, *self.objective.problem.bounds)
+        # Nearly every point is accepted, so solving once for both beats solving twice.
+        if self._last is None or not np.array_equal(values, self._last[0]):
+            residuals, jacobian = self.objective(values)
+            self._last = values, residuals, jacobian[:, self.free] * self.scales
+            self.evaluations += 1
+            if (cost := float(residuals @ residuals)) < self.best_cost:
+                self.best, self.best_cost = values, cost
+            self.after_evaluation()
+        return self._last
+
+    def residuals(self, variables: Any) -> Array:
+        return self.at(variables)[1].copy()
+
+    def jacobian(self, variables: Any) -> Array:
+        return self.at(variables)[2].copy()
+
+    def solution(self, converged: bool, message: str) -> Solution:
+        return Solution(self.best, self.best_cost, converged, self.evaluations, message)
+
+
+def minimise(
+    objective: Objective, start: Array | None = None, free: Mask | None = None
+) -> Solution:
+    """Minimise from `start`, varying only the `free` parameters. Raises Interrupted on Ctrl-C."""
+    import lmfit
+
+    problem, settings = objective.problem, objective.problem.settings
+    start = problem.start if start is None else start
+    free = np.ones(len(start), dtype=bool) if free is None else free
+    if not free.any():
+        return Solution(start, objective.cost(start), True, 1, "nothing to vary")
+    run = _Run(objective, start, free)
+    with deferred_interrupt() as pressed, task("Fitting") as advance:
+
+        def after_evaluation() -> None:
+            advance(1)
+            if pressed():
+                raise KeyboardInterrupt
+            if run.evaluations >= settings.max_evaluations:
+                raise _Stopped
+
+        run.after_evaluation = after_evaluation
+        minimizer = lmfit.Minimizer(run.residuals, run.variables(), calc_covar=False)
+        try:
+            # lmfit takes square roots of an unchecked covariance, which is not the one we report.
+            with np.errstate(invalid="ignore", divide="ignore"):
+                result = minimizer.least_squares(
+                    jac=run.jacobian,
+                    ftol=settings.tolerance,
+                    xtol=settings.tolerance,
+                    gtol=settings.tolerance,
+                    max_nfev=10 * settings.max_evaluations + 10,
+                )
+        except _Stopped:
+            return run.solution(False, f"it reached its limit of {run.evaluations} evaluations")
+        except KeyboardInterrupt:
+            raise Interrupted(run.solution(False, "it was interrupted")) from None
+    return run.solution(bool(result.success), str(result.message))

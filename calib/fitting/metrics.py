@@ -1,0 +1,61 @@
+"""How far a model is from the data, before and after."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from calib.core.arrays import Array
+
+
+def summarise(
+    points: pd.DataFrame,
+    by: Sequence[str] = ("dataset", "quantity", "role"),
+    references: Mapping[str, Array] | None = None,
+) -> pd.DataFrame:
+    """A row of deviations for each group of points, which hold `initial` and `calculated`.
+
+    `aad` and `aad_initial` each cover the points that their own model solves. The `_common` pair
+    covers the points that both solve, so neither model gains by losing a hard point.
+    """
+    measured, initial, calculated = (
+        points[key].to_numpy() for key in ("measured", "initial", "calculated")
+    )
+    percent = 100 / np.where(measured == 0, np.nan, np.abs(measured))
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for position, key in enumerate(zip(*(points[column].tolist() for column in by), strict=True)):
+        groups.setdefault(key, []).append(position)
+    rows = []
+    for key, positions in groups.items():
+        chosen = np.array(positions)
+        before, after = (initial - measured)[chosen], (calculated - measured)[chosen]
+        scale, both = percent[chosen], ~np.isnan(before + after)
+        row = {
+            **dict(zip(by, key, strict=True)),
+            "n": len(chosen),
+            "unsolved_initial": int(np.isnan(before).sum()),
+            "unsolved": int(np.isnan(after).sum()),
+            "aad_initial": _mean(np.abs(before) * scale),
+            "aad": _mean(np.abs(after) * scale),
+            "bias": _mean(after * scale),
+            "worst": float(np.fmax.reduce(np.abs(after) * scale)),
+            "mad_initial": _mean(np.abs(before)),
+            "mad": _mean(np.abs(after)),
+            "n_common": int(both.sum()),
+            "aad_initial_common": _mean((np.abs(before) * scale)[both]),
+            "aad_common": _mean((np.abs(after) * scale)[both]),
+            "mad_initial_common": _mean(np.abs(before)[both]),
+            "mad_common": _mean(np.abs(after)[both]),
+        }
+        for label, values in (references or {}).items():
+            deviation = np.abs(values - measured)[chosen]
+            row[f"aad_{label}"] = _mean(deviation * scale)
+            row[f"mad_{label}"] = _mean(deviation)
+            row[f"unsolved_{label}"] = int(np.isnan(deviation).sum())
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _mean(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else np.nan

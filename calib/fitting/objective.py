@@ -1,0 +1,100 @@
+"""From parameter values to residuals and their Jacobian. docs/objective.md has the formulas."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.core.arrays import Array, Mask
+from calib.fitting.problem import Problem
+from calib.sensitivity.trial import Trial
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The model at every point of a problem. Points that were not asked for hold NaN."""
+
+    value: Array  # the stand-in where the model has no solution
+    status: NDArray[np.object_]
+    residuals: Array  # in sigmas, before the weights and the loss
+    jacobian: Array  # of the residuals; it has no columns if the trial has no slopes
+
+    @cached_property
+    def solved(self) -> Mask:
+        return self.status == "ok"
+
+    @property
+    def calculated(self) -> Array:
+        return np.where(self.solved, self.value, np.nan)
+
+
+def evaluate(problem: Problem, trial: Trial, wanted: Mask | None = None) -> Evaluation:
+    """Run the forward model, on the data sets that hold a wanted point."""
+    points = problem.points
+    count, width = len(points), len(problem.parameters) if trial.slopes else 0
+    measured, sigma = points["measured"].to_numpy(), points["sigma"].to_numpy()
+    per_value = 1 / (sigma * np.where(points["relative"].to_numpy(), measured, 1.0))
+    value, residuals = np.full(count, np.nan), np.full(count, np.nan)
+    status = np.full(count, "not calculated", dtype=object)
+    jacobian = np.zeros((count, width))
+    for dataset, span in problem.spans():
+        if wanted is not None and not wanted[span].any():
+            continue
+        for part in dataset.predict(trial):
+            rows = span.start + part.points
+            value[rows] = part.value.value
+            status[rows] = "ok" if part.status is None else part.status
+            r = (part.value.value - measured[rows]) * per_value[rows]
+            slopes = part.value.tangent * per_value[rows, None]
+            if part.gap is not None:
+                gap_slopes = part.gap.tangent / sigma[rows, None]
+                r, slopes = _with_gap(r, slopes, part.gap.value / sigma[rows], gap_slopes)
+            residuals[rows] = r
+            if len(part.columns):
+                jacobian[rows[:, None], part.columns] = slopes
+    return Evaluation(value, status, residuals, jacobian)
+
+
+def _with_gap(r: Array, slopes: Array, gap: Array, gap_slopes: Array) -> tuple[Array, Array]:
+    """One residual whose square is r^2 + gap^2."""
+    open_ = gap != 0
+    joined = np.copysign(np.hypot(r, gap), r)
+    divisor = np.where(open_, joined, 1.0)
+    along, across = np.where(open_, r / divisor, 1.0), gap / divisor
+    return joined, along[:, None] * slopes + across[:, None] * gap_slopes
+
+
+class Objective:
+    """The vector whose sum of squares is minimised: weighted points first, then the priors.
+
+    `weights` replaces the problem's own, which is how folds and bootstraps choose their points.
+    """
+
+    def __init__(self, problem: Problem, weights: Array | None = None) -> None:
+        self.problem = problem
+        self.weights = problem.weights if weights is None else weights
+        self.used = self.weights > 0
+        widths = np.array([p.prior or np.inf for p in problem.parameters], dtype=float)
+        self.prior_rows = np.diag(1 / widths)[np.isfinite(widths)]
+
+    def evaluation(self, values: Array, derivatives: bool = True) -> Evaluation:
+        return evaluate(self.problem, self.problem.trial(values, derivatives), self.used)
+
+    def __call__(self, values: Array, derivatives: bool = True) -> tuple[Array, Array]:
+        """The residual vector and its Jacobian, which has no columns without `derivatives`."""
+        return self.assemble(values, self.evaluation(values, derivatives))
+
+    def assemble(self, values: Array, evaluation: Evaluation) -> tuple[Array, Array]:
+        root_weights = np.sqrt(self.weights[self.used])
+        softened, slope = self.problem.loss.soften(evaluation.residuals[self.used])
+        pulls = self.prior_rows @ (values - self.problem.start)
+        jacobian = evaluation.jacobian[self.used] * (root_weights * slope)[:, None]
+        return (
+            np.concatenate([root_weights * softened, pulls]),
+            np.vstack([jacobian, self.prior_rows[:, : jacobian.shape[1]]]),
+        )
+
+    def cost(self, values: Array) -> float:
+        residuals, _ = self(values, derivatives=False)
+        return float(residuals @ residuals)

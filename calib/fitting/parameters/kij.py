@@ -1,0 +1,99 @@
+"""k_ij of one pair, as a constant or a law in T."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.core.errors import InputError, located
+from calib.fitting.parameters.base import Block, Parameter
+from calib.fitting.parameters.request import Context, Request
+from calib.model.kij import KijLaw
+from calib.model.state import State
+from calib.sensitivity.trial import Key
+
+KEYS = ("between", "law", "reference", "slope")
+LAW_TERMS = {"constant": (0,), "linear": (0, 1), "inverse": (0, 2)}
+BOUNDS = (-0.3, 0.6)
+SLOPE_BOUNDS = (-1.0, 1.0)
+SCALE = 0.1
+
+
+@dataclass(frozen=True)
+class KijBlock(Block):
+    pair: tuple[str, str]
+    law: KijLaw  # holds the terms that do not vary
+    terms: tuple[int, ...]
+    parameters: tuple[Parameter, ...]
+    place: str
+
+    def apply(self, state: State, values: Array) -> State:
+        varied = {f"k{term}": float(value) for term, value in zip(self.terms, values, strict=True)}
+        mixture = state.mixture.with_pairs({self.pair: replace(self.law, **varied)})
+        return replace(state, mixture=mixture)
+
+    def slopes(self, state: State, values: Array) -> Iterable[tuple[int, Key, float]]:
+        return [(index, ("kij", *self.pair, term), 1.0) for index, term in enumerate(self.terms)]
+
+    def targets(self) -> Iterable[Hashable]:
+        return [("kij", frozenset(self.pair))]
+
+
+def build(request: Request, context: Context) -> KijBlock:
+    mixture = context.problem.base.mixture
+    first, second = (mixture.find(name) for name in request.require("between", '["CO2", "C7"]'))
+    if first == second:
+        raise InputError(f'`between` names "{first}" twice. k_ij needs two components.')
+    form = request.keys.get("law")
+    terms = LAW_TERMS[form or "constant"]
+    if len(terms) == 1 and (unused := {"slope", "reference"} & set(request.keys)):
+        raise InputError(f'`{min(unused)}` needs law = "linear" or law = "inverse".')
+    law = _starting_law(request, context, (first, second))
+    name = f"kij({first}, {second})"
+    parameters = [
+        request.parameter(
+            name if len(terms) == 1 else f"{name} at {law.reference:g} K",
+            law.k0,
+            bounds=lambda start: (min(BOUNDS[0], start - SCALE), max(BOUNDS[1], start + SCALE)),
+            scale=SCALE,
+        )
+    ]
+    for term in terms[1:]:
+        with located("`slope`"):
+            parameters.append(
+                request.parameter(
+                    f"{name} slope",
+                    getattr(law, f"k{term}"),
+                    bounds=lambda start: (start + SLOPE_BOUNDS[0], start + SLOPE_BOUNDS[1]),
+                    scale=2 * SCALE,
+                    keys=request.keys.get("slope", {}),
+                )
+            )
+    return KijBlock((first, second), law, terms, tuple(parameters), request.place)
+
+
+def _starting_law(request: Request, context: Context, pair: tuple[str, str]) -> KijLaw:
+    """The model's present k_ij, in the form that was asked for."""
+    binary = context.problem.base.mixture.subset(pair)
+    present, form = binary.law(*pair), request.keys.get("law")
+    if form is None and present is not None:
+        return present
+    if "reference" in request.keys:
+        reference = request.read(request.keys["reference"], "temperature", False).value
+    else:
+        # At the centre of the data, the value and the slope are nearly uncorrelated.
+        T = context.problem.points["T"].to_numpy()[context.problem.weights > 0]
+        reference = float(np.round(np.nanmean(T))) if np.isfinite(T).any() else KijLaw(0).reference
+    if present is None:
+        # A stated start spares the table, which may lack this pair.
+        stated = request.read(request.keys.get("start", 0), "number", False)
+        if "start" in request.keys and not stated.relative:
+            return KijLaw(stated.value, reference=reference)
+        return KijLaw(float(binary.kij(np.array([reference]))[0, 0, 1]), reference=reference)
+    k0 = float(binary.kij(np.array([reference]))[0, 0, 1])
+    ratio = reference / present.reference
+    slope = present.k1 * ratio - present.k2 / ratio  # T dk/dT at the new reference
+    return KijLaw(
+        k0, slope if form == "linear" else 0.0, -slope if form == "inverse" else 0.0, reference
+    )

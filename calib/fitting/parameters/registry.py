@@ -1,0 +1,42 @@
+"""Which builder serves each `parameter` of a [[fit]] entry."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from calib.core.errors import InputError, did_you_mean, located
+from calib.fitting.parameters import constants, kij
+from calib.fitting.parameters.base import Block
+from calib.fitting.parameters.request import Context, Request
+
+COMMON_KEYS = ("start", "min", "max", "prior")
+
+
+@dataclass(frozen=True)
+class Kind:
+    build: Callable[[Request, Context], Block]
+    keys: tuple[str, ...]  # those that it takes beyond the common ones
+
+
+KINDS = {
+    "kij": Kind(kij.build, kij.KEYS),
+    **{name: Kind(constants.build, constants.KEYS) for name in constants.PROPERTIES},
+}
+
+
+def build_blocks(requests: Sequence[Request], context: Context) -> tuple[Block, ...]:
+    blocks = []
+    for request in requests:
+        with located(request.place):
+            if request.kind not in KINDS:
+                raise InputError(
+                    f'no parameter "{request.kind}".{did_you_mean(request.kind, KINDS)} '
+                    f"The parameters are {', '.join(KINDS)}."
+                )
+            kind = KINDS[request.kind]
+            if unused := set(request.keys) - {*COMMON_KEYS, *kind.keys}:
+                raise InputError(
+                    f'`{min(unused)}` does not apply to parameter = "{request.kind}", which takes '
+                    f"{', '.join(kind.keys + COMMON_KEYS)}."
+                )
+            blocks.append(kind.build(request, context))
+    return tuple(blocks)

@@ -1,0 +1,104 @@
+"""What a [[fit]] entry asks for, and what its builder may look at."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from calib.core.errors import InputError
+from calib.core.units import Unit
+from calib.fitting.parameters.base import Parameter
+from calib.fitting.problem import Problem
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number from a config, in SI units, or a share of another number."""
+
+    value: float
+    relative: bool = False
+
+    def around(self, centre: float) -> float:
+        return centre + self.value * abs(centre) if self.relative else self.value
+
+
+def _plain(written: Any, dimension: str, difference: bool) -> Amount:
+    return written if isinstance(written, Amount) else Amount(float(written))
+
+
+@dataclass(frozen=True)
+class Request:
+    kind: str
+    place: str
+    keys: Mapping[str, Any] = field(default_factory=dict)  # only those that the user gave
+    # Reads a written value of a dimension; a difference has no offset.
+    read: Callable[[Any, str, bool], Amount] = _plain
+
+    def require(self, key: str, example: str) -> Any:
+        if key not in self.keys:
+            raise InputError(f'parameter = "{self.kind}" needs `{key}`, such as {key} = {example}.')
+        return self.keys[key]
+
+    def parameter(
+        self,
+        name: str,
+        present: float,
+        *,
+        bounds: Callable[[float], tuple[float, float]],
+        scale: float,
+        dimension: str = "number",
+        physical: tuple[float, float] = (-np.inf, np.inf),
+        unit: Unit | None = None,
+        keys: Mapping[str, Any] | None = None,
+    ) -> Parameter:
+        """A parameter from `start`, `min`, `max` and `prior` in `keys`, by default the entry's.
+
+        `bounds` gives the default bounds for a start. Values must lie strictly within `physical`.
+        """
+        keys = self.keys if keys is None else keys
+
+        def amount(key: str, centre: float, default: float) -> float:
+            if key not in keys:
+                return default
+            try:
+                written = self.read(keys[key], dimension, key == "prior")
+            except InputError as error:
+                raise InputError(f"`{key}`: {error}") from None
+            if written.relative and centre == 0:
+                raise InputError(f"`{key}` is a share of a start of 0. Give it as a number.")
+            if key == "prior":
+                return written.value * (abs(centre) if written.relative else 1.0)
+            value = written.around(centre)
+            if not physical[0] < value < physical[1]:
+                raise InputError(
+                    f"{key} = {value:g} is not physical for {name}, which must lie between "
+                    f"{physical[0]:g} and {physical[1]:g}, ends excluded."
+                )
+            return value
+
+        start = amount("start", present, present)
+        default_low, default_high = bounds(start)
+        low, high = amount("min", start, default_low), amount("max", start, default_high)
+        if low >= high:
+            raise InputError(f"min = {low:g} is not below max = {high:g} for {name}.")
+        if not low <= start <= high:
+            whose = "" if "start" in keys else ", the model's present value,"
+            raise InputError(
+                f"the start of {name}{whose} is {start:g}, outside its bounds {low:g} to {high:g}. "
+                "Change `start`, `min` or `max`."
+            )
+        prior = amount("prior", start, np.inf)
+        if prior <= 0:
+            raise InputError(f"`prior` is a standard deviation and must be above 0 for {name}.")
+        return Parameter(name, start, low, high, scale, unit, prior if prior < np.inf else None)
+
+
+@dataclass(frozen=True)
+class Context:
+    """The problem so far, without parameters."""
+
+    problem: Problem
+    characterisation: Any = None  # how the plus fractions were made, if there are any
+    # The keys of [solver] that the user gave. A recipe's defaults never replace them.
+    solver: Mapping[str, Any] = field(default_factory=dict)

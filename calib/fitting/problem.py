@@ -1,0 +1,106 @@
+"""Everything that defines a calibration, and the model that a set of values stands for."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from calib.core.arrays import Array
+from calib.fitting.loss import Loss
+from calib.fitting.parameters.base import Block, Parameter
+from calib.measurements.base import Dataset
+from calib.model.state import State
+from calib.sensitivity.trial import Key, Trial, constants
+
+DIFFERENCE_STEP = 1e-5  # of a parameter's scale
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How hard the optimiser tries."""
+
+    max_evaluations: int = 500
+    tolerance: float = 1e-9
+    starts: int = 1
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    base: State  # the model before any parameter is applied
+    datasets: tuple[Dataset, ...]
+    points: pd.DataFrame  # see `list_points`
+    blocks: tuple[Block, ...] = ()
+    loss: Loss = field(default_factory=Loss)
+    settings: Settings = field(default_factory=Settings)
+
+    @cached_property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(parameter for block in self.blocks for parameter in block.parameters)
+
+    @cached_property
+    def start(self) -> Array:
+        return np.array([parameter.start for parameter in self.parameters], dtype=float)
+
+    @cached_property
+    def scales(self) -> Array:
+        return np.array([parameter.scale for parameter in self.parameters], dtype=float)
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        return (
+            np.array([parameter.min for parameter in self.parameters], dtype=float),
+            np.array([parameter.max for parameter in self.parameters], dtype=float),
+        )
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each point's weight in the fit: zero for data that only validates."""
+        fitted = self.points["role"].to_numpy() == "fit"
+        return np.where(fitted, self.points["weight"].to_numpy(), 0.0)
+
+    def spans(self) -> Iterator[tuple[Dataset, slice]]:
+        """Each data set with its rows of `points`."""
+        first = 0
+        for dataset in self.datasets:
+            yield dataset, slice(first, first + len(dataset.points))
+            first += len(dataset.points)
+
+    def block_spans(self) -> Iterator[tuple[Block, slice]]:
+        """Each block with its share of the values."""
+        first = 0
+        for block in self.blocks:
+            yield block, slice(first, first + len(block.parameters))
+            first += len(block.parameters)
+
+    def state(self, values: Array) -> State:
+        state = self.base
+        for block, span in sorted(self.block_spans(), key=lambda item: item[0].stage):
+            state = block.apply(state, values[span])
+        return state
+
+    def trial(self, values: Array, derivatives: bool = True) -> Trial:
+        state = self.state(values)
+        if not derivatives:
+            return Trial(state)
+        slopes: dict[Key, dict[int, float]] = defaultdict(dict)
+        for block, span in self.block_spans():
+            own = block.slopes(state, values[span])
+            for index, key, slope in self._differenced(values, span) if own is None else own:
+                column = span.start + index
+                slopes[key][column] = slopes[key].get(column, 0.0) + slope
+        return Trial(state, dict(slopes))
+
+    def _differenced(self, values: Array, span: slice) -> Iterator[tuple[int, Key, float]]:
+        """Central differences of the closed-form map from values to the model's constants."""
+        for column in range(span.start, span.stop):
+            step = np.zeros(len(values))
+            step[column] = DIFFERENCE_STEP * self.scales[column]
+            above, below = constants(self.state(values + step)), constants(self.state(values - step))
+            for key in {**above, **below}:
+                change = above.get(key, 0.0) - below.get(key, 0.0)
+                if change:
+                    yield column - span.start, key, change / (2 * step[column])

@@ -1,0 +1,1 @@
+"""What to fit, and how, where the config leaves it open."""

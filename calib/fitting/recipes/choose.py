@@ -1,0 +1,54 @@
+"""Turn the [[fit]] entries, or their absence, into a plan that can run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from calib.core.errors import InputError
+from calib.fitting.objective import Evaluation
+from calib.fitting.parameters.registry import build_blocks
+from calib.fitting.parameters.request import Context, Request
+from calib.fitting.problem import Problem
+from calib.fitting.recipes import mixtures
+from calib.fitting.recipes.base import Plan
+
+
+def make_plan(requests: Sequence[Request], context: Context) -> Plan:
+    if not context.problem.weights.any():
+        raise InputError(
+            'there is nothing to fit to: every point has role = "validate" or a weight of 0. '
+            "`calib predict` compares a model with data and fits nothing."
+        )
+    if requests:
+        plan = Plan(replace(context.problem, blocks=build_blocks(requests, context)))
+    else:
+        plan = mixtures.plan(context)
+    if not plan.problem.parameters:
+        raise InputError("the data depends on no default parameter. Add a [[fit]] entry.")
+    _refuse_repeats(plan.problem)
+    return plan
+
+
+def _refuse_repeats(problem: Problem) -> None:
+    """Of two entries that set one constant, the later would silently undo the earlier."""
+    seen: Counter[object] = Counter()
+    for block in problem.blocks:
+        seen.update(set(block.targets()))
+        if any(seen[target] > 1 for target in block.targets()):
+            raise InputError(
+                f"{block.place}: an earlier [[fit]] entry already varies "
+                f"{block.parameters[0].name}. Remove one of the two."
+            )
+
+
+def refuse_unseen(problem: Problem, start: Evaluation) -> None:
+    """Refuse an entry on which no fitted point depends."""
+    fitted = problem.weights > 0
+    for block, span in problem.block_spans():
+        if not start.jacobian[fitted, span].any():
+            only = " Only data with role = \"validate\" or no weight does."
+            raise InputError(
+                f"{block.place}: no fitted data depends on {block.parameters[0].name}."
+                f"{only if start.jacobian[:, span].any() else ''} "
+                "Remove the entry, or add data that depends on it."
+            )

@@ -20,6 +20,7 @@ class Column:
     required: bool = False
     positive: bool = False  # refuse values that are not above zero in SI
     fill_down: bool = False  # a condition that labs write once for a block of rows
+    molar: bool = False  # a density that may come in moles; its reader must heed Unit.molar
 
 
 @dataclass(frozen=True)

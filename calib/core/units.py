@@ -28,6 +28,7 @@ class Unit:
     offset: float = 0.0
     basis: Literal["mole", "mass"] = "mole"
     qualifier: str = ""  # what the label says beyond the unit: "Vsat" in "% of Vsat"
+    molar: bool = False  # a density whose SI value is in mol/m3, still to be multiplied by M
 
     @classmethod
     def si(cls, dimension: str) -> "Unit":

@@ -1,0 +1,34 @@
+"""The largest inputs that are read. Anything larger is refused before it costs time or memory."""
+
+from calib.core.errors import InputError
+
+MEGABYTE = 1_000_000
+
+MAX_COMPONENTS = 200
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 40_000_000  # rows times columns, empty cells included
+MAX_BYTES = 200 * MEGABYTE  # a data file, once unpacked
+MAX_TOML_BYTES = 10 * MEGABYTE
+MAX_NESTING = 100  # levels of XML elements or of TOML keys
+# Titles, headers and notes do not count against MAX_ROWS, up to this many lines.
+MARGIN_ROWS = 1_000
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    """Refuse more than `limit` of `what`, a plural such as "components"."""
+    if count > limit:
+        raise InputError(f"more than {limit:,} {what}, which is the limit.")
+
+
+def check_size(size: int, limit: int = MAX_BYTES, state: str = "") -> None:
+    """Refuse more than `limit` bytes. `state` qualifies the size: " when unpacked"."""
+    if size > limit:
+        raise InputError(f"larger than {limit // MEGABYTE} MB{state}, which is the limit.")
+
+
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse a sheet or a text whose cells, counted from its top left corner, are too many."""
+    check_count(rows - MARGIN_ROWS, MAX_ROWS, "rows")
+    check_count(columns, MAX_COLUMNS, "columns")
+    check_count(rows * columns, MAX_CELLS, "cells (rows times columns)")

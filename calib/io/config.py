@@ -1,0 +1,125 @@
+"""The schema of a config. docs/config.md describes each key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from calib.core.errors import InputError
+from calib.io.files import read_toml
+from calib.io.schema import Names, Number, Positive, Strict, Written, validated
+
+FORMAT = 1
+Pair = Annotated[Names, Field(min_length=2, max_length=2)]
+
+
+class ModelConfig(Strict):
+    eos: str | None = None
+    table: str | None = None
+    kij: list[Any] = []
+    file: str | None = None
+    compare_with: Names = []
+
+
+class ComponentConfig(Strict):
+    Tc: Written | None = None
+    Pc: Written | None = None
+    omega: Number | None = None
+    molar_mass: Written | None = None
+    shift: Number | None = None
+    groups: dict[str, Number] | None = None
+
+
+class DataConfig(Strict):
+    """Keys beyond these are checked against the options of the entry's type."""
+
+    model_config = ConfigDict(extra="allow")
+
+    type: str
+    file: Any
+    name: str | None = None
+    role: Literal["fit", "validate"] = "fit"
+    weight: Annotated[Number, Field(ge=0)] = 1.0
+    columns: dict[str, str] = {}
+    units: dict[str, str] = {}
+    sheet: str | int | None = None
+    where: dict[str, Any] = {}
+    sigma: dict[str, Written] = {}
+
+
+class RangeConfig(Strict):
+    start: Written | None = None
+    min: Written | None = None
+    max: Written | None = None
+    prior: Written | None = None
+
+
+class FitConfig(RangeConfig):
+    parameter: str
+    between: Pair | None = None
+    of: str | None = None
+    fluid: str | None = None
+    law: Literal["constant", "linear", "inverse"] | None = None
+    reference: str | None = None
+    slope: RangeConfig | None = None
+
+
+class SolverConfig(Strict):
+    loss: Literal["linear", "soft_l1", "huber", "cauchy"] | None = None
+    loss_scale: Positive | None = None
+    max_evaluations: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    tolerance: Annotated[float, Field(ge=1e-15, lt=1)] | None = None
+    starts: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    seed: Annotated[int, Field(ge=0)] | None = None
+
+
+class Config(Strict):
+    format: int = FORMAT
+    title: str | None = None
+    model: ModelConfig = ModelConfig()
+    components: dict[str, ComponentConfig] = {}
+    data: Annotated[list[DataConfig], Field(min_length=1)]
+    fit: list[FitConfig] = []
+    solver: SolverConfig = SolverConfig()
+
+
+@dataclass(frozen=True)
+class Source:
+    """A checked config and where it came from."""
+
+    config: Config
+    place: str  # how messages name it
+    folder: Path  # what its paths are relative to
+    path: Path | None = None
+
+
+def load_config(source: str | PathLike[str] | Mapping[str, Any]) -> Source:
+    if isinstance(source, Mapping):
+        return Source(_checked(source, "config"), "config", Path())
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a config is a path or a dict, not a {type(source).__name__}.")
+    path = Path(source)
+    return Source(_checked(read_toml(path), path.name), path.name, path.parent, path)
+
+
+def _checked(raw: Mapping[str, Any], place: str) -> Config:
+    version = raw.get("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(
+            f"{place}: format = {version!r}, but this version of eos-calib reads format {FORMAT}."
+        )
+    return validated(Config, _as_toml(raw), place)
+
+
+def _as_toml(value: Any) -> Any:
+    """A dict from Python may hold paths, tuples and numpy numbers where TOML has plain ones."""
+    if isinstance(value, Mapping):
+        return {key: _as_toml(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_toml(item) for item in value]
+    if isinstance(value, PathLike):
+        return fspath(value)
+    return value.tolist() if type(value).__module__ == "numpy" else value

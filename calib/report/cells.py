@@ -1,0 +1,69 @@
+"""The cells of a listing as text, with the digits that a reader needs."""
+
+from dataclasses import dataclass
+from math import floor, isfinite, log10
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MISSING = "–"
+DIGITS = 4  # significant
+MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Cells:
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[tuple[str, ...]]
+
+
+def cells(frame: pd.DataFrame) -> Cells:
+    columns = [column.tolist() for _, column in frame.items()]
+    return Cells(
+        headings=[str(name).replace("_", " ") for name in frame.columns],
+        numeric=[all(_is_number(v) for v in column if not _is_missing(v)) for column in columns],
+        rows=list(
+            zip(*([cell_text(value) for value in column] for column in columns), strict=True)
+        ),
+    )
+
+
+def cell_text(value: Any) -> str:
+    if _is_missing(value):
+        return MISSING
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{int(value):,}".replace(",", "\u202f" * (abs(int(value)) > 9999)).replace("-", "−")
+    if isinstance(value, Real):
+        return _real(float(value)).replace("-", "−")
+    if isinstance(value, list | tuple | np.ndarray):
+        if all(_is_missing(part) for part in value):
+            return MISSING
+        interval = len(value) == 2 and _is_number(value) and not isinstance(value[0], Integral)
+        return (" to " if interval else ", ").join(cell_text(part) for part in value)
+    return str(value)
+
+
+def _real(value: float) -> str:
+    if not isfinite(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    power = floor(log10(abs(float(f"{value:.{DIGITS}g}"))))
+    if not -4 <= power < 6:
+        return f"{value / 10.0**power:.{DIGITS - 1}f}e{power}" if power > -300 else f"{value:.0e}"
+    return f"{value:.{min(max(DIGITS - 1 - power, 0), MOST_DECIMALS)}f}"
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or value is pd.NA or (isinstance(value, Real) and value != value)
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, list | tuple | np.ndarray):
+        return all(_is_number(part) or _is_missing(part) for part in value)
+    return isinstance(value, Real) and not isinstance(value, bool)

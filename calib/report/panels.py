@@ -1,0 +1,137 @@
+"""Draw one panel or heat map into axes that have been placed."""
+
+from collections.abc import Mapping, Sequence
+from math import ceil
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as DrawnAxis
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from calib.core.figures import Axis, HeatMap, Panel
+from calib.report import style
+from calib.report.limits import Limits, panel_limits, shown
+
+TICK_SIZE = 8.0
+LONGEST_MAP_LABEL = 1.7  # inches
+MOST_MAP_LABELS = 60
+MOST_NUMBERED_CELLS = 12  # along a side
+
+
+def draw_panel(
+    axes: Axes, panel: Panel, looks: Mapping[str, style.Look], references: Sequence[str]
+) -> None:
+    ungrouped = style.NEUTRAL if any(s.group for s in panel.series) else style.UNGROUPED
+    crowd = sum(len(s.x) for s in panel.series if s.style == "measured")
+    x_limits, y_limits = panel_limits(panel)
+    axes.set_autoscale_on(False)
+    if panel.x.log:
+        axes.set_xscale("log")
+    if panel.y.log:
+        axes.set_yscale("log")
+    axes.set_xlim(x_limits)
+    axes.set_ylim(y_limits)
+    for series in panel.series:
+        look = looks[series.group] if series.group else style.look_of(series, ungrouped)
+        x, y = shown(series.x, panel.x), shown(series.y, panel.y)
+        line = Line2D(x, y, **style.pen(series, look, references, crowd))
+        axes.add_artist(line)
+        if series.style == "measured" and _within(x, x_limits) and _within(y, y_limits):
+            line.set_clip_on(False)  # a pure end point sits on the frame
+        if series.band is not None:
+            lower, upper = (shown(limit, panel.y) for limit in series.band)
+            shade = {"color": look.colour, "alpha": style.BAND_OPACITY}
+            if line.get_linestyle() == "None":
+                axes.vlines(x, lower, upper, lw=5, **shade)
+            else:
+                axes.fill_between(x, lower, upper, lw=0, **shade)
+
+    width, height = axes.bbox.size / axes.figure.dpi
+    _label(axes.xaxis, panel.x, x_limits, width)
+    _label(axes.yaxis, panel.y, y_limits, height)
+    # Fixed places spare matplotlib from measuring every tick label.
+    widest = max((style.text_width(t, TICK_SIZE) for t in _ticks(panel.y, y_limits)[1]), default=0)
+    axes.xaxis.set_label_coords(0.5, -0.27 / height)
+    axes.yaxis.set_label_coords(-(min(widest, 0.5) + 0.14) / width, 0.5)
+    _frame(axes)
+    axes.grid(color=style.GRID, lw=0.6)
+    axes.set_axisbelow(True)
+
+
+def map_labels(labels: Sequence[str]) -> dict[int, str]:
+    """The labels that a side of a heat map has room for, by position."""
+    positions = range(0, len(labels), ceil(len(labels) / MOST_MAP_LABELS) or 1)
+    return {i: style.fitted(labels[i], LONGEST_MAP_LABEL, TICK_SIZE) for i in positions}
+
+
+def draw_heat_map(axes: Axes, scale: Axes, heat: HeatMap) -> None:
+    values = np.ma.masked_invalid(np.asarray(heat.values, dtype=float))
+    low, high = (values.min(), values.max()) if values.count() else (0.0, 1.0)
+    if heat.diverging:
+        high = max(abs(low), abs(high)) or 1.0
+        low = -high
+    mesh = axes.pcolormesh(
+        values if values.size else np.ma.masked_all((1, 1)),
+        cmap="RdBu_r" if heat.diverging else "viridis",
+        vmin=low,
+        vmax=high if high > low else low + 1,
+        edgecolors="white",
+        lw=0.5 * (max(values.shape) <= MOST_MAP_LABELS),
+    )
+    axes.invert_yaxis()
+    for axis, names, turn in ((axes.xaxis, heat.columns, 90), (axes.yaxis, heat.rows, 0)):
+        labels = map_labels(names)
+        axis.set_ticks([i + 0.5 for i in labels], labels.values(), rotation=turn, **style.PLAIN)
+    if max(values.shape) <= MOST_NUMBERED_CELLS:
+        for i, j in np.argwhere(~np.ma.getmaskarray(values)):
+            value = values[i, j]
+            red, green, blue, _ = mesh.to_rgba(value)
+            dark = 0.3 * red + 0.59 * green + 0.11 * blue < 0.5
+            text = _number(float(f"{value:.0f}" if abs(value) >= 100 else f"{value:.2g}"))
+            ink = style.PLAIN | {"color": "white" if dark else style.INK}
+            axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", size=7, **ink)
+    _frame(axes)
+    bar = axes.figure.colorbar(mesh, cax=scale)
+    room = scale.bbox.height / axes.figure.dpi + 0.6
+    bar.set_label(style.fitted(heat.scale_label, room), size=style.FONT_SIZE, **style.PLAIN)
+    _frame(scale)
+
+
+def _within(values: np.ndarray, limits: Limits) -> bool:
+    return not ((values < min(limits)) | (values > max(limits))).any()
+
+
+def _label(drawn: DrawnAxis, axis: Axis, limits: Limits, inches: float) -> None:
+    unit = axis.unit.label if axis.unit else ""
+    text = axis.label if unit in ("", "-") else f"{axis.label} [{unit}]"
+    drawn.set_label_text(style.fitted(text, inches + 0.4), size=style.FONT_SIZE, **style.PLAIN)
+    drawn.set_ticks(*_ticks(axis, limits))
+    drawn.set_ticks([], minor=True)
+
+
+def _ticks(axis: Axis, limits: Limits) -> tuple[list[float], list[str]]:
+    low, high = sorted(limits)
+    if axis.log and high > 8 * low:
+        locator = LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8)
+        ticks = locator.tick_values(low, high)
+    else:
+        ticks = MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=4).tick_values(low, high)
+        ticks = np.where(np.abs(ticks) < 1e-9 * (high - low), 0.0, ticks)
+    slack = 0.0 if axis.log else 1e-9 * (high - low)
+    kept = [float(tick) for tick in ticks if low - slack <= tick <= high + slack]
+    return kept, [_number(tick) for tick in kept]
+
+
+def _number(value: float) -> str:
+    if value and not 1e-4 <= abs(value) < 1e6:
+        mantissa, exponent = f"{value:.6e}".split("e")
+        return f"{float(mantissa):g}e{int(exponent)}".replace("-", "−")
+    return f"{value:.8g}".replace("-", "−")
+
+
+def _frame(axes: Axes) -> None:
+    axes.tick_params(labelsize=TICK_SIZE, length=3, width=0.6, colors=style.INK)
+    axes.set_title("", y=1.0)  # a stated height turns off the search for one
+    for spine in axes.spines.values():
+        spine.set(linewidth=0.6, color=style.GREY)

@@ -1,0 +1,158 @@
+"""Find a compound in the identifier files of `chemicals`.
+
+The library's own search builds an index of 70,000 compounds for any name that it does not know,
+which takes seconds, and answers a formula with one arbitrary isomer. Searching the same files as
+text takes milliseconds and finds every isomer.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from calib.core.errors import InputError
+from calib.model.names import common_molecule, normal_alkane, plain
+
+# In the library's order of precedence. The last one, of 40 MB, is read only if the others fail.
+_FILES = (
+    "Inorganic db.tsv",
+    "chemical identifiers example user db.tsv",
+    "chemical identifiers pubchem small.tsv",
+    "chemical identifiers pubchem large.tsv",
+)
+_CAS, _FORMULA, _MOLAR_MASS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 2, 3, 4, 6, 7, 8
+_CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d", re.ASCII)
+_ELEMENT = re.compile(r"(Cl|Br|Si|Ne|Kr|Xe|[CHNOSFIPB])([1-9]\d{0,2})?", re.ASCII)
+_ISOMERS_SHOWN = 4
+# The library answers these with one isomer.
+_FAMILIES = frozenset(
+    ("xylene", "dimethylbenzene", "trimethylbenzene", "butene", "butylene", "methylnaphthalene")
+)
+
+
+class Compound(NamedTuple):
+    name: str
+    CAS: str
+    formula: str
+    molar_mass: float
+    smiles: str
+
+
+@lru_cache(maxsize=4096)
+def find_compound(name: str, synonyms: bool = True) -> Compound | None:
+    """The compound with this name, CAS number or formula; an InputError if there are several.
+
+    Without `synonyms`, only a compound's main names count: the lists of synonyms hold trade names
+    and abbreviations, which the label of a pseudo-component may match by chance.
+    """
+    if molecule := common_molecule(name):
+        compound = next(_matches(molecule.CAS, _CAS, _CAS + 1))
+        return compound._replace(name=molecule.name)
+    if alkane := normal_alkane(name):
+        found = next(_matches(alkane, _IUPAC_NAME, None), None)
+        return found and found._replace(name=f"n-{alkane}")
+    text = plain(name)
+    if _CAS_NUMBER.fullmatch(text):
+        # A retired number is listed among the synonyms.
+        return next(_matches(text, _CAS, _CAS + 1), None) or _by_name(text, synonyms)
+    if not synonyms:
+        return _by_name(text, synonyms)
+    if text.casefold().removesuffix("s") in _FAMILIES:
+        raise InputError(f'"{name}" stands for several isomers. Name one, or give its CAS number.')
+    atoms = _atoms(text.upper() if re.fullmatch(r"c\d*h\d+", text) else text)
+    if atoms and len(atoms) == len(dict(atoms)):
+        return _by_formula(name, atoms)
+    # A formula that shows its structure, such as C2H5OH, may be listed as a name.
+    return _by_name(text, synonyms) or (_by_formula(name, atoms) if atoms else None)
+
+
+def _by_name(text: str, synonyms: bool) -> Compound | None:
+    # Very short synonyms, such as "F1" or "PC2", are codes from other fields.
+    end = None if synonyms and (len(text) > 3 or re.fullmatch(r"R\d\d", text)) else _COMMON_NAME + 1
+    spellings = (text, text.replace("_", " "), text.removeprefix("n-"), text.replace(" ", ""))
+    if refrigerant := re.fullmatch(r"[Rr](\d{2,4}[a-zA-Z]{0,2})", text):
+        spellings += (f"R-{refrigerant[1]}", f"R {refrigerant[1]}")  # type: ignore[assignment]
+    for spelling in dict.fromkeys(spellings):
+        if compound := next(_matches(spelling, _IUPAC_NAME, end), None):
+            return compound
+    return None
+
+
+def _atoms(text: str) -> list[tuple[str, int]]:
+    """The symbols and counts of a formula, in the order written; empty if it is not one."""
+    if _ELEMENT.sub("", text):
+        return []
+    atoms = [(symbol, int(count or 1)) for symbol, count in _ELEMENT.findall(text)]
+    return atoms if len(atoms) > 1 or text in ("Ne", "Kr", "Xe", "F2", "Cl2", "Br2", "O3") else []
+
+
+def _by_formula(name: str, atoms: list[tuple[str, int]]) -> Compound | None:
+    counts: Counter[str] = Counter()
+    for symbol, count in atoms:
+        counts[symbol] += count
+    first = ("C", "H") if "C" in counts else ()
+    order = sorted(counts, key=lambda symbol: (symbol not in first, symbol))  # Hill's
+    formula = "".join(f"{symbol}{counts[symbol] if counts[symbol] > 1 else ''}" for symbol in order)
+    isomers: dict[str, Compound] = {}
+    for fields in _rows(formula):
+        if fields[_FORMULA] == formula:
+            isotopic = re.search(r"\[\d", fields[_SMILES])
+            if not isotopic:
+                isomers.setdefault(fields[_INCHI_KEY], _compound(fields))
+    if len(isomers) > 1:
+        known = sorted(isomers.values(), key=lambda each: common_molecule(each.CAS) is None)
+        shown = "; ".join(f"{each.name} ({each.CAS})" for each in known[:_ISOMERS_SHOWN])
+        raise InputError(
+            f'The formula "{name}" fits {len(isomers)} compounds, such as {shown}. '
+            "Give a name or a CAS number."
+        )
+    return next(iter(isomers.values()), None)
+
+
+def _matches(text: str, start: int, end: int | None) -> Iterator[Compound]:
+    """The compounds that have `text`, in any case, among the fields from `start` to `end`."""
+    wanted = text.lower()
+    for file in _FILES:
+        rows = [row for row in _rows(text, (file,)) if wanted in map(str.lower, row[start:end])]
+        # One compound's main name may be listed as a synonym of another.
+        rows.sort(key=lambda row: wanted not in map(str.lower, row[: _COMMON_NAME + 1]))
+        yield from map(_compound, rows)
+
+
+def _rows(text: str, files: tuple[str, ...] = _FILES) -> Iterator[list[str]]:
+    """The fields of each line in which a field starts with `text`."""
+    needle = b"\t" + text.encode(errors="replace").lower()
+    for file in files if text else ():
+        lowered = _lowered(file)
+        with _path(file).open("rb") as stream:
+            position = lowered.find(needle)
+            while position >= 0:
+                after = position + len(needle)
+                if lowered[after : after + 1] in b"\t\r\n":
+                    stream.seek(lowered.rfind(b"\n", 0, position) + 1)
+                    yield stream.readline().decode("utf-8").rstrip("\r\n").split("\t")
+                    after = stream.tell()
+                position = lowered.find(needle, after)
+
+
+def _compound(fields: list[str]) -> Compound:
+    molecule = common_molecule(fields[_CAS])
+    name = molecule.name if molecule else fields[_COMMON_NAME] or fields[_IUPAC_NAME]
+    molar_mass = float(fields[_MOLAR_MASS] + "e-3")
+    return Compound(name, fields[_CAS], fields[_FORMULA], molar_mass, fields[_SMILES])
+
+
+@cache
+def _path(file: str) -> Path:
+    spec = find_spec("chemicals")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The package `chemicals` is not installed.")
+    return Path(spec.origin).parent / "Identifiers" / file
+
+
+@cache
+def _lowered(file: str) -> bytes:
+    return _path(file).read_bytes().lower()

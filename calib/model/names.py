@@ -1,0 +1,78 @@
+"""The spellings that are understood without a search: common compounds and petroleum names."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from calib.model.bundled import bundled_rows
+from calib.model.frozen import FrozenDict
+
+_FIRST_ALKANES = (
+    *("methane", "ethane", "propane", "butane", "pentane", "hexane", "heptane", "octane"),
+    *("nonane", "decane", "undecane"),
+)
+_UNITS = ("", "hen", "do", "tri", "tetra", "penta", "hexa", "hepta", "octa", "nona")
+_TENS = ("", "decane", "cosane", "triacontane", "tetracontane", "pentacontane", "hexacontane")
+_NORMAL_ALKANE = re.compile(r"n?c([1-9]\d?)|nc([1-9]\d?)h(\d{1,3})", re.ASCII)
+
+
+class Molecule(NamedTuple):
+    name: str
+    CAS: str
+    groups: FrozenDict[str, float]
+
+
+def plain(name: str) -> str:
+    """With ordinary digits, dashes, primes and spaces in place of typographic ones."""
+    text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", name))
+    return " ".join(re.sub("[\u2019\u2032]", "'", text).split())
+
+
+@lru_cache(maxsize=4096)
+def folded(name: str) -> str:
+    """Equal for spellings that differ only in case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "", plain(name)).casefold()
+
+
+def normal_alkane(name: str) -> str | None:
+    """The name of the n-alkane that C12, nC12 or n-C12H26 stands for."""
+    match = _NORMAL_ALKANE.fullmatch(folded(name))
+    if match is None:
+        return None
+    carbons = int(match[1] or match[2])
+    tens, units = divmod(carbons, 10)
+    if tens >= len(_TENS) or (match[3] and int(match[3]) != 2 * carbons + 2):
+        return None
+    if carbons <= len(_FIRST_ALKANES):
+        return _FIRST_ALKANES[carbons - 1]
+    return {20: "eicosane", 21: "heneicosane"}.get(carbons, _UNITS[units] + _TENS[tens])
+
+
+def common_molecule(name: str) -> Molecule | None:
+    """The built-in molecule with this name, alias, petroleum short name or CAS number."""
+    return _index().get(folded(normal_alkane(name) or name))
+
+
+@cache
+def common_molecules() -> tuple[Molecule, ...]:
+    return tuple(
+        Molecule(row["name"], row["CAS"], _parse_groups(row["groups"]))
+        for row in bundled_rows("molecules")
+    )
+
+
+def _parse_groups(text: str) -> FrozenDict[str, float]:
+    entries = (entry.split(":") for entry in text.split(";"))
+    return FrozenDict({group: float(count) for group, count in entries})
+
+
+@cache
+def _index() -> dict[str, Molecule]:
+    aliases = {row["name"]: row["aliases"].split(";") for row in bundled_rows("aliases")}
+    index = {}
+    for molecule in common_molecules():
+        name = molecule.name
+        for spelling in (name, name.removeprefix("n-"), molecule.CAS, *aliases.get(name, ())):
+            index[folded(spelling)] = molecule
+    return index

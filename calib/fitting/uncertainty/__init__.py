@@ -1,0 +1,1 @@
+"""What the data determined, and what it did not."""

@@ -1,0 +1,182 @@
+"""What the error bars mean, in plain words and in a bounded number of sentences."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from calib.core.arrays import Array, Mask
+from calib.fitting.loss import Loss
+from calib.fitting.problem import Problem
+from calib.fitting.uncertainty.covariance import ESTIMABLE
+from calib.fitting.uncertainty.scatter import FEWEST_FREEDOM, MAD_TO_SIGMA, Batch, Scatter
+
+MOST_NAMED = 5  # in one sentence
+MOST_SETS = 3  # of redundant parameters that get a warning of their own
+CORRELATED = 0.98
+WIDE = 2.0  # a half-width of this many scales says next to nothing
+PRIOR_SHARE = 0.8  # of a prior's variance that is left after the fit
+CHANCE = 1e-3  # below which a scatter is not put down to luck
+CONTRADICTS = 1.3  # the least ratio of scatter and sigma that is worth a warning
+MEDIAN_EFFICIENCY = 0.37  # of the median absolute deviation, for normal errors
+
+
+def listed(names: Sequence[str]) -> str:
+    """ "a, b and c", cut short if there are many."""
+    shown = list(names[:MOST_NAMED])
+    if len(names) > MOST_NAMED:
+        shown.append(f"{len(names) - MOST_NAMED} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def names_of(problem: Problem, chosen: Mask) -> str:
+    return listed([problem.parameters[index].name for index in np.flatnonzero(chosen)])
+
+
+def on_bounds(problem: Problem, values: Array, bound: Mask) -> Iterator[str]:
+    ends = []
+    for index in np.flatnonzero(bound):
+        p = problem.parameters[index]
+        lower = values[index] - p.min < p.max - values[index]
+        side, value = ("lower", p.min) if lower else ("upper", p.max)
+        label = f" {p.unit.label}" if p.unit and p.unit.label != "-" else ""
+        ends.append(
+            f"{p.name} at its {side} bound of {p.unit.from_si(value) if p.unit else value:g}{label}"
+        )
+    if ends:
+        yield (
+            f"The fit ended with {listed(ends)}. A value that a bound sets has no error bar. "
+            "Widen `min` or `max` if the values beyond are physical; if not, look for an error "
+            "in the data or for another parameter that this one is making up for."
+        )
+
+
+def on_redundancy(problem: Problem, blind: Array, estimated: Mask) -> Iterator[str]:
+    """`blind` holds the directions that the data does not see, whatever the priors."""
+    linked = np.abs(blind.T @ blind) > ESTIMABLE**2
+    alone = linked.diagonal() & (linked.sum(axis=1) == 1)
+    if alone.any():
+        yield (
+            f"The data does not determine {names_of(problem, alone)}: at the best fit no point "
+            "responds. Take such a parameter out of [[fit]], or add data that depends on it."
+        )
+    sets = list(_connected(linked & ~alone))
+    if len(sets) > MOST_SETS:
+        sets = [*sets[: MOST_SETS - 1], np.any(sets[MOST_SETS - 1 :], axis=0)]
+    for members in sets:
+        spare = round(float((blind[:, members] ** 2).sum()))
+        outcome = "only the priors separate them"
+        if not estimated[members].any():
+            outcome = "their values are arbitrary and have no error bars"
+        yield (
+            f"The data cannot tell {names_of(problem, members)} apart: they are redundant, as a "
+            f"change in one is undone by the rest, so {outcome}. Fix {spare} of them by taking "
+            f"{'it' if spare == 1 else 'those'} out of [[fit]], or {_what_to_measure(problem)}."
+        )
+
+
+def on_correlation(problem: Problem, correlation: Array, blind: Array) -> Iterator[str]:
+    told = _in_blind(blind)
+    strength = np.triu(np.nan_to_num(np.abs(correlation)), 1) * ~np.outer(told, told)
+    pairs = sorted(np.argwhere(strength > CORRELATED).tolist(), key=lambda p: -strength[p[0], p[1]])
+    names = [parameter.name for parameter in problem.parameters]
+    if pairs:
+        texts = [
+            f"{names[i]} from {names[j]} (correlation {correlation[i, j]:+.3f})" for i, j in pairs
+        ]
+        yield (
+            f"The data can hardly tell {listed(texts)}. Such values hold only together. "
+            f"Fix one of a pair, give it a `prior`, or {_what_to_measure(problem)}."
+        )
+
+
+def on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) -> Iterator[str]:
+    """`variance` is what would be left of each parameter's if every sigma were right."""
+    low, high = problem.bounds
+    widths = np.array([parameter.prior or np.inf for parameter in problem.parameters])
+    held = (variance > PRIOR_SHARE * widths**2) & ~_in_blind(blind)
+    wide = (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~held
+    if wide.any():
+        yield (
+            f"The data barely sees {names_of(problem, wide)}: the 95 % interval spans most of the "
+            f"plausible values. Fix such a parameter, give it a `prior`, or "
+            f"{_what_to_measure(problem)}."
+        )
+    if held.any():
+        yield (
+            f"The data barely sees {names_of(problem, held)}: value and interval come mostly "
+            f"from the prior. To learn more, {_what_to_measure(problem)}."
+        )
+
+
+def on_unknown_scatter(batches: Sequence[Batch]) -> Iterator[str]:
+    if batches:
+        yield (
+            f"There are too few points to show the scatter of {listed([*map(_label, batches)])}, "
+            "since the fit can match them all, so what rests on them has no error bar. "
+            "State `sigma` in [[data]], add points, or fit fewer parameters."
+        )
+
+
+def on_stated_sigmas(
+    loss: Loss, batches: Sequence[Batch], r: Array, scatter: Scatter
+) -> Iterator[str]:
+    """A chi-square test of each batch. A robust loss expects outliers, so there medians count."""
+    from scipy.special import chdtr
+
+    larger, smaller = [], []
+    for batch, freedom in zip(batches, scatter.own_freedom, strict=True):
+        if not batch.stated or freedom < FEWEST_FREEDOM:
+            continue
+        own = r[batch.points]
+        ratio = np.sqrt(own @ own / freedom)
+        if loss.name != "linear":
+            ratio = MAD_TO_SIGMA * np.median(np.abs(own)) * np.sqrt(len(own) / freedom)
+            freedom = freedom * MEDIAN_EFFICIENCY
+        below = chdtr(freedom, freedom * ratio**2)
+        text = f"{_label(batch)} ({ratio:.2g} times)"
+        if below > 1 - CHANCE and ratio > CONTRADICTS:
+            larger.append(text)
+        elif below < CHANCE and ratio < 1 / CONTRADICTS:
+            smaller.append(text)
+    cure = "Correct `sigma`, or leave it out to take the scale from the residuals."
+    if larger:
+        yield (
+            f"The residuals are larger than the stated sigma for {listed(larger)}. The model misses "
+            f"the data by more than its stated error, so the intervals are too narrow. {cure}"
+        )
+    if smaller:
+        yield (
+            f"The residuals are smaller than the stated sigma for {listed(smaller)}, so the "
+            f"intervals may be wider than they need be. {cure}"
+        )
+
+
+def _label(batch: Batch) -> str:
+    return f'{batch.quantity} in "{batch.dataset}"'
+
+
+def _in_blind(blind: Array) -> Mask:
+    return (blind**2).sum(axis=0) > ESTIMABLE**2
+
+
+def _connected(linked: Mask) -> Iterator[Mask]:
+    left = linked.diagonal().copy()
+    while left.any():
+        members = linked[np.argmax(left)]
+        while (grown := linked[members].any(axis=0)).sum() > members.sum():
+            members = grown
+        left &= ~members
+        yield members
+
+
+def _what_to_measure(problem: Problem) -> str:
+    """Names the conditions that the fitted data never varies."""
+    fitted = problem.weights > 0
+    fixed = []
+    for key, word, least in (("T", "temperature", 5.0), ("x", "composition", 0.02)):
+        values = problem.points[key].to_numpy()[fitted]
+        if np.fmax.reduce(values) - np.fmin.reduce(values) < least:
+            fixed.append(word)
+    if fixed:
+        return f"measure at another {' or '.join(fixed)}"
+    return "measure another property or a wider range of temperature and composition"

@@ -1,0 +1,89 @@
+"""How much each kind of point really scatters, and how the loss responds to that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calib.core.arrays import Array, Indices
+from calib.fitting.loss import Loss
+from calib.fitting.objective import Objective
+from calib.fitting.uncertainty.covariance import MANY
+
+FEWEST_FREEDOM = 0.9  # with less, the residuals are too much the fit's own doing to show a scatter
+WEIGHT_STEP = 3.0  # points whose weights differ by this factor may differ in scatter too
+OUTLIER = 3.0  # in stated sigmas
+MAD_TO_SIGMA = 1.4826
+WINDOW = 0.8  # over how many sigmas of the scatter the slope of a loss's pull is averaged
+LEAST_SLOPE = 0.1  # of the mean of pull/residual
+_NORMAL = np.linspace(-6.0, 6.0, 241)
+_DENSITY = np.exp(-(_NORMAL**2) / 2) / np.exp(-(_NORMAL**2) / 2).sum()
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The fitted points of one quantity in one data set, which share a scatter."""
+
+    dataset: str
+    quantity: str
+    stated: bool
+    points: Indices  # among the points with a weight
+
+
+@dataclass(frozen=True)
+class Scatter:
+    variance: Array  # of a point's pull, by batch; NaN if nothing shows it
+    freedom: Array  # behind that variance
+    own_freedom: Array  # that the batch's residuals have
+
+
+def list_batches(objective: Objective) -> list[Batch]:
+    points, used = objective.problem.points, objective.used
+    steps = np.round(np.log(objective.weights[used]) / np.log(WEIGHT_STEP))
+    columns = [points[key].to_numpy()[used].tolist() for key in ("dataset", "quantity", "stated")]
+    members: dict[tuple[str, str, bool, float], list[int]] = {}
+    for position, key in enumerate(zip(*columns, steps.tolist(), strict=True)):
+        members.setdefault(key, []).append(position)
+    return [Batch(*key[:3], np.array(positions)) for key, positions in members.items()]
+
+
+def pull(loss: Loss, r: Array) -> Array:
+    """Half the derivative of a residual's cost: Huber's psi."""
+    return r * loss.rho((r / loss.scale) ** 2)[1]
+
+
+def stiffness(loss: Loss, r: Array, stated: bool) -> float:
+    """The expected slope of the pull, which is 1 for least squares."""
+    if loss.name == "linear":
+        return 1.0
+    if stated:
+        # Stein's identity gives the slope for normal errors; an outlier's pull hardly changes.
+        inliers = max(float(np.mean(np.abs(r) < OUTLIER)), 1 / len(r))
+        return inliers * float(_DENSITY @ (_NORMAL * pull(loss, _NORMAL)))
+    # The slope at the residuals themselves is too ragged when they are few or far beyond the scale.
+    step = max(WINDOW * MAD_TO_SIGMA * float(np.median(np.abs(r))), 1e-6 * loss.scale)
+    slope = np.mean(pull(loss, r + step) - pull(loss, r - step)) / (2 * step)
+    return float(max(slope, LEAST_SLOPE * loss.rho((r / loss.scale) ** 2)[1].mean()))
+
+
+def measure(loss: Loss, batches: list[Batch], r: Array, leverage: Array) -> Scatter:
+    """Each batch's variance: the stated one, or its squared pulls over its share of the freedom.
+
+    A batch that the fit can match almost exactly takes the scatter of all points without a sigma,
+    unless its own is larger.
+    """
+    squares = pull(loss, r) ** 2
+    sums = np.array([squares[batch.points].sum() for batch in batches])
+    own = np.array([np.maximum(1 - leverage[batch.points], 0).sum() for batch in batches])
+    unstated = np.array([not batch.stated for batch in batches])
+    total = own[unstated].sum()
+    pooled = sums[unstated].sum() / total if total >= FEWEST_FREEDOM else np.nan
+    enough = own >= FEWEST_FREEDOM
+    variance = sums / np.maximum(own, FEWEST_FREEDOM)
+    variance = np.where(enough, variance, np.maximum(variance, pooled))
+    freedom = np.where(enough, own, max(total, FEWEST_FREEDOM))
+    normal = _DENSITY @ pull(loss, _NORMAL) ** 2
+    for index in np.flatnonzero(~unstated):
+        chosen = batches[index].points
+        outlying = (np.abs(r[chosen]) >= OUTLIER) & (loss.name != "linear")
+        variance[index], freedom[index] = np.where(outlying, squares[chosen], normal).mean(), MANY
+    return Scatter(variance, freedom, own)

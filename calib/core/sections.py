@@ -16,6 +16,11 @@ class Listing:
     title: str
     frame: pd.DataFrame
     brief: bool = False  # short and central enough for the terminal too
+    machine_only: tuple[str, ...] = ()  # columns for result.json alone
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.frame.drop(columns=list(self.machine_only))
 
 
 @dataclass(frozen=True)

@@ -67,11 +67,17 @@ class Calibration:
         return {label: run.evaluation.calculated for label, run in self.references.items()}
 
 
+def starting_run(problem: Problem) -> Run:
+    """The model at the start. Refuses parameters that the data cannot see."""
+    run = Run.of(problem, problem.trial(problem.start))
+    refuse_unseen(problem, run.evaluation)
+    return run
+
+
 def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
     """Fit. After Ctrl-C the best point so far is the answer."""
     problem = plan.problem
-    before = Run.of(problem, problem.trial(problem.start))
-    refuse_unseen(problem, before.evaluation)
+    before = starting_run(problem)
     others = _run_references(problem, references)
     interrupted = False
     try:

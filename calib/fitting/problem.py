@@ -99,7 +99,10 @@ class Problem:
         for column in range(span.start, span.stop):
             step = np.zeros(len(values))
             step[column] = DIFFERENCE_STEP * self.scales[column]
-            above, below = constants(self.state(values + step)), constants(self.state(values - step))
+            above, below = (
+                constants(self.state(values + step)),
+                constants(self.state(values - step)),
+            )
             for key in {**above, **below}:
                 change = above.get(key, 0.0) - below.get(key, 0.0)
                 if change:

@@ -47,6 +47,8 @@ class DataConfig(Strict):
     units: dict[str, str] = {}
     sheet: str | int | None = None
     where: dict[str, Any] = {}
+    decimal: Literal[".", ","] | None = None
+    lines: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
     sigma: dict[str, Written] = {}
 
 
@@ -94,6 +96,7 @@ class Source:
     place: str  # how messages name it
     folder: Path  # what its paths are relative to
     path: Path | None = None
+    table: Path | None = None  # set if the user gave a table, and this is its default config
 
 
 def load_config(source: str | PathLike[str] | Mapping[str, Any]) -> Source:

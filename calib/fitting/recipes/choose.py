@@ -46,7 +46,7 @@ def refuse_unseen(problem: Problem, start: Evaluation) -> None:
     fitted = problem.weights > 0
     for block, span in problem.block_spans():
         if not start.jacobian[fitted, span].any():
-            only = " Only data with role = \"validate\" or no weight does."
+            only = ' Only data with role = "validate" or no weight does.'
             raise InputError(
                 f"{block.place}: no fitted data depends on {block.parameters[0].name}."
                 f"{only if start.jacobian[:, span].any() else ''} "

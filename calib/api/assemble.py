@@ -1,0 +1,205 @@
+"""Gather a calibration's numbers, words and figures into one record."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from calib.core.figures import Figure
+from calib.core.findings import Finding
+from calib.core.sections import Listing, Section
+from calib.core.units import SI_LABELS
+from calib.fitting.calibration import Calibration
+from calib.fitting.problem import Problem
+from calib.fitting.uncertainty.linear import Uncertainty
+from calib.io.job import Job
+from calib.io.provenance import input_hashes, versions
+from calib.io.result_file import PARAMETER_COLUMNS, Record
+from calib.measurements.base import Comparison
+from calib.model.database import doubt
+from calib.report import inputs, summary
+from calib.report.deviations import deviation_figures
+from calib.sensitivity.trial import Trial
+
+MOST_CORRELATIONS = 12
+
+
+def assemble(
+    job: Job,
+    calibration: Calibration,
+    uncertainty: Uncertainty | None = None,
+    notes: Sequence[str] = (),
+    analyses: Sequence[Section] = (),
+) -> Record:
+    problem = calibration.problem
+    run = {
+        "versions": versions(),
+        "inputs": input_hashes(job.inputs),
+        "solver": _solver(calibration),
+    }
+    sections = (
+        _answer(calibration, uncertainty, notes),
+        *calibration.sections,
+        Section("figures", "Model and data", figures=partial(_figures, calibration, uncertainty)),
+        *_error_bars(problem, uncertainty),
+        *analyses,
+        data_checks(problem, calibration.before.trial),
+        _model_checks(calibration),
+        inputs.model_section(calibration.after.trial.state, job.notes),
+        inputs.data_section(problem),
+        _provenance(run),
+    )
+    warnings = [
+        *_convergence(calibration),
+        *summary.unsolved_warnings(calibration),
+        *model_warnings(job),
+        *(warning for section in sections for warning in section.warnings),
+    ]
+    leading = [text for section in sections if section.leads for text in section.text[:1]]
+    return Record(
+        job.title,
+        calibration.solution is None or calibration.solution.converged,
+        (*leading, *summary.lead(calibration, uncertainty)),
+        _parameters(calibration, uncertainty),
+        calibration.metrics,
+        calibration.points,
+        tuple(dict.fromkeys(warnings)),
+        sections,
+        run,
+    )
+
+
+def model_warnings(job: Job) -> list[str]:
+    doubts = map(doubt, job.context.problem.base.mixture.components)
+    return [*job.warnings, *filter(None, doubts)]
+
+
+def data_checks(problem: Problem, start: Trial) -> Section:
+    plain = Trial(start.state)
+    return _checks(
+        "data_checks",
+        "Checks of the data",
+        [finding for dataset in problem.datasets for finding in dataset.check_data(plain)],
+        lambda: [figure for dataset in problem.datasets for figure in dataset.check_figures(plain)],
+    )
+
+
+def _model_checks(calibration: Calibration) -> Section:
+    fitted = Trial(calibration.after.trial.state)
+    datasets = calibration.problem.datasets
+    findings = [finding for dataset in datasets for finding in dataset.check_model(fitted)]
+    return _checks("model_checks", "Checks of the model", list(dict.fromkeys(findings)), tuple)
+
+
+def _checks(key: str, title: str, findings: Sequence[Finding], figures: Any) -> Section:
+    if not findings:
+        return Section(key, title, ("Nothing was flagged.",), figures=figures)
+    rows = [
+        {"check": f.check, "dataset": f.dataset, "message": f.message, "rows": list(f.rows)}
+        for f in findings
+    ]
+    return Section(
+        key,
+        title,
+        ("The checks only flag. They removed no point and changed no value.",),
+        (Listing("findings", "Findings", pd.DataFrame(rows), machine_only=("rows",)),),
+        tuple(map(str, findings)),
+        figures=figures,
+    )
+
+
+def _answer(
+    calibration: Calibration, uncertainty: Uncertainty | None, notes: Sequence[str]
+) -> Section:
+    listings = [summary.deviation_listing(calibration)]
+    if calibration.solution is not None and uncertainty is not None:
+        values = calibration.solution.values
+        listings.insert(0, summary.parameter_listing(calibration.problem, values, uncertainty))
+    return Section("answer", "Result", tuple(notes), tuple(listings))
+
+
+def _error_bars(problem: Problem, uncertainty: Uncertainty | None) -> Iterator[Section]:
+    if uncertainty is None:
+        return
+    names = [parameter.name for parameter in problem.parameters]
+    listings = []
+    if len(names) > 1:
+        rows = [[name, *row] for name, row in zip(names, uncertainty.correlation, strict=True)]
+        frame = pd.DataFrame(rows, columns=["parameter", *names])
+        hidden = () if len(names) <= MOST_CORRELATIONS else tuple(frame.columns)
+        listings.append(Listing("correlation", "Correlations", frame, machine_only=hidden))
+    text, warnings = (uncertainty.method,), tuple(uncertainty.warnings)
+    yield Section("error_bars", "Error bars", text, tuple(listings), warnings)
+
+
+def _figures(calibration: Calibration, uncertainty: Uncertainty | None) -> list[Figure]:
+    fitted, datasets = calibration.solution is not None, calibration.problem.datasets
+    models = Comparison(
+        Trial(calibration.before.trial.state) if fitted else None,
+        calibration.after.trial,
+        uncertainty.half_width if uncertainty else lambda values, columns: None,
+        {f"{label}, unfitted": run.trial for label, run in calibration.references.items()},
+    )
+    own = [figure for dataset in datasets for figure in dataset.figures(models)]
+    return [*own, *deviation_figures(datasets, calibration.points, fitted)]
+
+
+def _parameters(calibration: Calibration, uncertainty: Uncertainty | None) -> pd.DataFrame:
+    if calibration.solution is None or uncertainty is None:
+        return pd.DataFrame(columns=PARAMETER_COLUMNS)
+    rows = [
+        (
+            parameter.name,
+            parameter.start,
+            value,
+            stderr,
+            None if pd.isna(interval).any() else interval.tolist(),
+            parameter.min,
+            parameter.max,
+            SI_LABELS[parameter.unit.dimension] if parameter.unit else "-",
+        )
+        for parameter, value, stderr, interval in zip(
+            calibration.problem.parameters,
+            calibration.solution.values,
+            uncertainty.stderr,
+            uncertainty.intervals,
+            strict=True,
+        )
+    ]
+    return pd.DataFrame(rows, columns=PARAMETER_COLUMNS)
+
+
+def _convergence(calibration: Calibration) -> Iterator[str]:
+    solution = calibration.solution
+    if solution is not None and not solution.converged:
+        yield (
+            f"The fit did not converge: {solution.message}. These are the best values found, and "
+            "their error bars are only a guide. To go on from them, name this result's model.toml "
+            "as `file` under [model]."
+        )
+
+
+def _solver(calibration: Calibration) -> dict[str, Any] | None:
+    solution, problem = calibration.solution, calibration.problem
+    if solution is None:
+        return None
+    return {
+        "loss": problem.loss.name,
+        "loss_scale": problem.loss.scale,
+        **vars(problem.settings),
+        "cost": solution.cost,
+        "evaluations": solution.evaluations,
+        "message": solution.message,
+    }
+
+
+def _provenance(run: dict[str, Any]) -> Section:
+    def listed(values: dict[str, Any]) -> str:
+        return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in values.items())
+
+    text = [f"Versions: {listed(run['versions'])}."]
+    if run["solver"]:
+        text.append(f"Solver: {listed(run['solver'])}")
+    text += [f"SHA-256 of {entry['file']}: {entry['sha256']}" for entry in run["inputs"]]
+    return Section("provenance", "To reproduce this run", tuple(text))

@@ -1,0 +1,110 @@
+"""The outcome of a fit or a prediction."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from calib.api.model import Model
+from calib.io.folders import replacing
+from calib.io.group_file import write_group_table
+from calib.io.job import Job
+from calib.io.result_file import Record, read_record, write_record
+from calib.io.table_config import config_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FILES = ("result.json", "points.csv", "model.toml", "groups.csv", "report.html", "plots")
+
+
+def written_names(job: Job | None) -> tuple[str, ...]:
+    """What a result may write, and so what it displaces."""
+    return (*FILES, "config.toml") if job and job.source.table else FILES
+
+
+class Result:
+    """Made by `calib.fit`, `calib.predict` and `Result.load`."""
+
+    def __init__(self, record: Record, model: Model, job: Job | None = None) -> None:
+        self._record, self._model, self._job = record, model, job
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str]) -> "Result":
+        """A saved result. It has its numbers and words, but cannot draw its figures again."""
+        path = Path(folder)
+        path = path.parent if path.name == "result.json" else path
+        return cls(read_record(path), Model.load(path / "model.toml"))
+
+    @property
+    def converged(self) -> bool:
+        return self._record.converged
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """name, initial, value, stderr, interval (95 %), min and max, in SI units."""
+        return self._record.parameters.copy()
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """The deviations of each quantity of each data set, before and after."""
+        return self._record.metrics.copy()
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """Each measured value beside the model's, in SI units."""
+        return self._record.points.copy()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._record.warnings)
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    def plot(self) -> "list[Figure]":
+        """The report's figures, as matplotlib figures."""
+        from calib.report.draw import draw
+
+        return [draw(figure) for section in self._record.sections for figure in section.figures()]
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the result folder. An earlier result there moves to its subfolder `earlier`."""
+        self._save(Path(folder))
+
+    def _save(self, folder: Path) -> Path | None:
+        from calib.report.page import render_page
+
+        record, job = self._record, self._job
+        with replacing(folder, written_names(job), job.files if job else ()) as draft:
+            write_record(record, draft.folder)
+            self._model.save(draft.folder / "model.toml")
+            if (table := self._model._state.mixture.table) is not None:
+                write_group_table(table, draft.folder / "groups.csv")
+            if job and job.source.table:
+                text = config_text(job.source, folder)
+                (draft.folder / "config.toml").write_text(text, encoding="utf-8")
+            plots = draft.folder / "plots"
+            try:
+                page = render_page(
+                    record.title, record.summary, record.warnings, record.sections, plots
+                )
+            except KeyboardInterrupt:
+                # The numbers are already written, and are worth more than the drawing.
+                page = None
+            else:
+                (draft.folder / "report.html").write_text(page, encoding="utf-8")
+        if page is None:
+            raise KeyboardInterrupt
+        return draft.moved_to
+
+    def __repr__(self) -> str:
+        return f"<Result: {' '.join(self._record.summary)}>"
+
+    def _repr_html_(self) -> str:
+        from calib.report.page import render_fragment
+
+        record = self._record
+        return render_fragment(record.title, record.summary, record.warnings, record.sections)

@@ -1,0 +1,114 @@
+"""`calib fit`, `calib predict` and `calib check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from calib.cli.console import say
+
+if TYPE_CHECKING:
+    from calib.api.result import Result
+
+NOT_CONVERGED = 1
+RESULTS = Path("results")
+
+Config = Annotated[
+    Path, typer.Argument(help="A TOML config, or a table that names its own components.")
+]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="DIR", help="The folder to write; by default under results/."
+    ),
+]
+
+
+def fit(config: Config, output: Output = None) -> None:
+    """Calibrate a model to data and write the result folder."""
+    from calib.api.calibrate import run_fit
+    from calib.api.result import written_names
+    from calib.io.folders import check_destination
+    from calib.io.job import prepare
+    from calib.io.table_config import load_source
+
+    job = prepare(load_source(config))
+    folder = output or RESULTS / config.stem
+    check_destination(folder, written_names(job), job.files)
+    result = run_fit(job)
+    _deliver(result, folder)
+    if not result.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def predict(
+    config: Config,
+    model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A model.toml or E300 file to use, not the config's."),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Compare a model with data, and fit nothing."""
+    from calib.api.calibrate import predict as run
+
+    _deliver(run(config, model), output or RESULTS / f"{config.stem}-predicted")
+
+
+def check(
+    config: Config,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Also write the checks' plots here."),
+    ] = None,
+) -> None:
+    """Say how each table was read, and test the data for consistency."""
+    from calib.api.assemble import data_checks, model_warnings
+    from calib.cli.sections import show_lines, show_listing
+    from calib.fitting.calibration import starting_run
+    from calib.io.folders import replacing
+    from calib.io.job import prepare
+    from calib.io.table_config import load_source
+    from calib.report.inputs import data_section, model_section
+    from calib.sensitivity.trial import Trial
+
+    job = prepare(load_source(config))
+    problem, start, notes = job.context.problem, Trial(job.context.problem.base), []
+    if job.source.config.fit or problem.weights.any():
+        plan = job.plan()
+        start = starting_run(plan.problem).trial
+        names = ", ".join(parameter.name for parameter in plan.problem.parameters)
+        notes = [*plan.notes, f"A fit would vary {names}."]
+    say(job.title, "bold")
+    for section in (data_section(problem), model_section(start.state, [*job.notes, *notes])):
+        for listing in section.listings:
+            show_listing(listing)
+        show_lines(section.text, everything=True)
+    checks = data_checks(problem, start)
+    show_lines([*model_warnings(job), *checks.warnings], warnings=True, everything=True)
+    show_lines(checks.text)
+    if output is not None:
+        from calib.report.draw import save_figures
+
+        with replacing(output, ["checks"], job.files) as draft:
+            count = len(save_figures(checks.figures(), draft.folder / "checks"))
+        say(f"Plots in {output / 'checks'}: {count}." if count else "These checks have no plots.")
+
+
+def _deliver(result: "Result", folder: Path) -> None:
+    from calib.cli.sections import show_lines, show_listing
+
+    record = result._record
+    say(record.title, "bold")
+    sections = sorted(record.sections, key=lambda section: not section.leads)
+    show_lines([text for s in sections if s.key in ("answer", "data") for text in s.text])
+    for listing in (listing for section in sections for listing in section.listings):
+        if listing.brief:
+            show_listing(listing)
+    show_lines(record.warnings, warnings=True)
+    show_lines(record.summary)
+    earlier = result._save(folder)
+    say()
+    if earlier is not None:
+        say(f"The earlier result is now in {earlier}.")
+    say(f"Saved in {folder}. Open {folder / 'report.html'} for the plots.")

@@ -1,0 +1,155 @@
+"""Read the [[data]] entries of a config."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from calib.core.constants import ATMOSPHERE
+from calib.core.errors import InputError, did_you_mean, located
+from calib.fitting.points import Sigma, Use
+from calib.io.amounts import BARE_DIMENSIONS, read_amount, read_value
+from calib.io.config import DataConfig, Source
+from calib.io.tables import read_table
+from calib.measurements.base import Dataset, Entry, Option, Quantity
+from calib.measurements.registry import KINDS
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An entry whose table is read, but not yet tied to a model."""
+
+    kind: type[Dataset]
+    entry: Entry
+    config: DataConfig
+    place: str
+    file: Path | pd.DataFrame
+
+    def use(self, dataset: Dataset) -> Use:
+        if not len(dataset.points):
+            reasons = " ".join((*self.entry.table.notes, *dataset.notes)[:5])
+            raise InputError(f"{self.place}: {self.entry.table.origin} has no point. {reasons}")
+        with located(self.place):
+            sigmas = _sigmas(self.config.sigma, self.kind.quantities)
+        return Use(dataset, self.config.role, self.config.weight, sigmas)
+
+
+def read_entries(
+    source: Source, atmosphere: Callable[[str | None], float] = lambda fluid: ATMOSPHERE
+) -> list[Reading]:
+    """`atmosphere` gives the zero of gauge pressures for an entry's fluid."""
+    readings: list[Reading] = []
+    for number, config in enumerate(source.config.data, 1):
+        place = f"{source.place}, [[data]] {number}"
+        with located(place):
+            kind = _kind(config.type)
+            options = _options(config.model_extra or {}, kind)
+            file = _file(config.file, source.folder)
+            name = _name(config, file, number, [reading.entry.name for reading in readings])
+        table = read_table(
+            file,
+            kind.spec,
+            origin=file.name if isinstance(file, Path) else place,
+            columns=config.columns,
+            units=config.units,
+            sheet=config.sheet,
+            where=config.where,
+            decimal=config.decimal,
+            lines=config.lines,
+            atmosphere=atmosphere(options.get("fluid")),
+        )
+        readings.append(Reading(kind, Entry(name, table, options), config, place, file))
+    return readings
+
+
+def _kind(name: str) -> type[Dataset]:
+    if name not in KINDS:
+        raise InputError(
+            f'no type "{name}".{did_you_mean(name, KINDS)} The types are {", ".join(KINDS)}.'
+        )
+    return KINDS[name]
+
+
+def _file(file: Any, folder: Path) -> Path | pd.DataFrame:
+    if isinstance(file, pd.DataFrame):
+        return file
+    if not isinstance(file, str):
+        raise InputError(f"`file` should be a path in quotes, or a DataFrame, not {file!r}.")
+    return existing_file(file, folder)
+
+
+def existing_file(written: str, folder: Path) -> Path:
+    """A path of a config, which may have been written on Windows."""
+    try:
+        for spelling in (written, written.replace("\\", "/")):
+            if (path := folder / Path(spelling).expanduser()).is_file():
+                return path
+        neighbours = [other.name for other in path.parent.iterdir() if other.is_file()]
+    except (OSError, ValueError, RuntimeError):
+        path, neighbours = folder / written, []
+    raise InputError(
+        f'there is no file "{path}".{did_you_mean(path.name, neighbours)} '
+        "Paths are relative to the config."
+    )
+
+
+def _name(config: DataConfig, file: Path | pd.DataFrame, number: int, taken: list[str]) -> str:
+    if config.name is not None:
+        if config.name in taken:
+            raise InputError(f'an earlier entry is also named "{config.name}". Rename one.')
+        return config.name
+    name = file.stem if isinstance(file, Path) else config.type
+    return f"{name} ({number})" if name in taken else name
+
+
+def _options(written: dict[str, Any], kind: type[Dataset]) -> dict[str, Any]:
+    known = {option.name: option for option in kind.options}
+    options = {}
+    for key, value in written.items():
+        if key not in known:
+            keys = [*DataConfig.model_fields, *known]
+            hint = did_you_mean(key, keys) or f" The keys are {', '.join(keys)}."
+            raise InputError(f'unknown key "{key}" for type = "{kind.spec.kind}".{hint}')
+        with located(f"`{key}`"):
+            options[key] = _option(value, known[key])
+    return options
+
+
+def _option(value: Any, option: Option) -> Any:
+    if option.holds == "texts":
+        if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+            raise InputError(f'should be a list of names, like ["CO2", "C7"], not {value!r}.')
+        return tuple(value)
+    if option.holds not in ("text", "fluid"):
+        return read_value(value, option.holds)
+    if not isinstance(value, str):
+        raise InputError(f"should be text in quotes, not {value!r}.")
+    if option.choices and value not in option.choices:
+        choices = " or ".join(f'"{choice}"' for choice in option.choices)
+        raise InputError(f'should be {choices}, not "{value}".')
+    return value
+
+
+def _sigmas(written: dict[str, Any], quantities: Sequence[Quantity]) -> dict[str, Sigma]:
+    """A key is a quantity, or a column that stands for every quantity read from it."""
+    sigmas = {}
+    names = [quantity.name for quantity in quantities]
+    # A quantity's own key comes last, so that it wins over its column's.
+    for key in sorted(written, key=lambda key: key in names):
+        meant = [q for q in quantities if key in (q.name, q.column, q.dimension)]
+        if not meant:
+            raise InputError(
+                f'`sigma` has no quantity "{key}".{did_you_mean(key, names)} '
+                f"This type has {', '.join(names)}."
+            )
+        for quantity in meant:
+            with located(f"sigma.{key}"):
+                amount = read_amount(written[key], quantity.dimension, difference=True)
+                if amount.value <= 0:
+                    raise InputError("should be above 0.")
+            # For a share that is compared absolutely, "1 %" is one point of the whole.
+            points = not quantity.relative and quantity.dimension in BARE_DIMENSIONS
+            sigmas[quantity.name] = Sigma(amount.value, amount.relative and not points)
+    return sigmas

@@ -1,0 +1,145 @@
+"""The words and tables that give a calibration's answer."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib.core.sections import Listing
+from calib.core.units import Unit
+from calib.fitting.calibration import Calibration
+from calib.fitting.problem import Problem
+from calib.fitting.uncertainty.linear import Uncertainty
+from calib.measurements.base import Quantity
+from calib.report.cells import cell_text
+
+MOST_IN_A_SENTENCE = 4  # more parameters or quantities than this are left to the tables
+MOST_IN_A_TERMINAL = 40
+MOST_ROWS_NAMED = 6
+
+
+def lead(calibration: Calibration, uncertainty: Uncertainty | None) -> tuple[str, ...]:
+    """The answer in a few sentences."""
+    problem, solution = calibration.problem, calibration.solution
+    rows = list(_deviations(calibration))
+    changes = [
+        f"{row['quantity']} in {row['data']} "
+        + (f"from {row['before']:.3g} to " if solution else "")
+        + f"{row['after']:.3g} {row['in']}".rstrip(" -")
+        for row in rows
+        if np.isfinite(row["after"] + row["before"])
+    ]
+    sentences = []
+    if solution is None or uncertainty is None:
+        sentences.append("Nothing was fitted: this is the model as given, beside the data.")
+    else:
+        values = [_stated(row) for row in _parameters(problem, solution.values, uncertainty)]
+        few = len(values) <= MOST_IN_A_SENTENCE
+        found = "; ".join(values) if few else f"{len(values)} parameters were adjusted"
+        verdict = "converged" if solution.converged else "did not converge. Its best point"
+        sentences.append(f"The fit {verdict}: {found}.")
+    if 0 < len(changes) <= MOST_IN_A_SENTENCE:
+        sentences.append(f"Mean deviation: {'; '.join(changes)}.")
+    solved = calibration.after.evaluation.solved
+    share = "all" if solved.all() else f"{solved.sum()} of the"
+    return (*sentences, f"The model solves {share} {len(solved)} points.")
+
+
+def _stated(row: dict[str, Any]) -> str:
+    value = f"{row['parameter']} = {cell_text(row['fitted'])} {row['unit']}".rstrip()
+    interval = row["95 % interval"]
+    known = np.isfinite(interval).all()
+    return f"{value} ({cell_text(interval)})" if known else f"{value} (no interval)"
+
+
+def parameter_listing(problem: Problem, values: Any, uncertainty: Uncertainty) -> Listing:
+    frame = pd.DataFrame(_parameters(problem, values, uncertainty))
+    frame = frame if frame["unit"].any() else frame.drop(columns="unit")
+    return Listing("parameters", "Parameters", frame, brief=len(frame) <= MOST_IN_A_TERMINAL)
+
+
+def _parameters(
+    problem: Problem, values: Any, uncertainty: Uncertainty
+) -> Iterator[dict[str, Any]]:
+    for index, parameter in enumerate(problem.parameters):
+        unit = parameter.unit or Unit("", "number")
+        yield {
+            "parameter": parameter.name,
+            "unit": unit.label,
+            "start": unit.from_si(parameter.start),
+            "fitted": unit.from_si(values[index]),
+            "standard error": uncertainty.stderr[index] / unit.scale,
+            "95 % interval": tuple(unit.from_si(uncertainty.intervals[index])),
+            "bounds": (unit.from_si(parameter.min), unit.from_si(parameter.max)),
+        }
+
+
+def deviation_listing(calibration: Calibration) -> Listing:
+    frame = pd.DataFrame(_deviations(calibration))
+    title = "Mean absolute deviation"
+    if calibration.solution is None:
+        frame = frame.drop(columns=["role", "before", "unsolved before", "solved by both"])
+        frame = frame.rename(columns={"after": "model", "unsolved after": "unsolved"})
+    elif (frame["solved by both"] == frame["points"]).all():
+        frame = frame.drop(columns=["solved by both", "unsolved before", "unsolved after"])
+    else:
+        title += ", over the points that are solved both before and after"
+    return Listing("deviations", title, frame, brief=True)
+
+
+def _deviations(calibration: Calibration) -> Iterator[dict[str, Any]]:
+    """Per cent for what is compared relatively; otherwise the difference itself."""
+    datasets = {dataset.entry.name: dataset for dataset in calibration.problem.datasets}
+    for metric in calibration.metrics.to_dict("records"):
+        dataset = datasets[metric["dataset"]]
+        quantity = next(q for q in dataset.quantities if q.name == metric["quantity"])
+        measure, scale, label = _measure(quantity, dataset.shown_unit(quantity))
+        row = {
+            "data": metric["dataset"],
+            "quantity": quantity.label,
+            "role": metric["role"],
+            "in": label,
+            "points": metric["n"],
+            "before": metric[f"{measure}_initial_common"] / scale,
+            "after": metric[f"{measure}_common"] / scale,
+            "solved by both": metric["n_common"],
+            "unsolved before": metric["unsolved_initial"],
+            "unsolved after": metric["unsolved"],
+        }
+        for name in calibration.references:
+            row[f"{name}, unfitted"] = metric[f"{measure}_{name}"] / scale
+            if calibration.metrics[f"unsolved_{name}"].any():
+                row[f"unsolved by {name}"] = metric[f"unsolved_{name}"]
+        yield row
+
+
+def _measure(quantity: Quantity, unit: Unit) -> tuple[str, float, str]:
+    if quantity.relative:
+        return "aad", 1.0, "%"
+    if quantity.dimension == "share":
+        return "mad", 0.01, "points"
+    if quantity.dimension == "composition":
+        return "mad", 1.0, "mole fraction"
+    return "mad", unit.scale, unit.label
+
+
+def unsolved_warnings(calibration: Calibration) -> Iterator[str]:
+    evaluation, rows = calibration.after.evaluation, calibration.problem.points["row"].to_numpy()
+    for dataset, span in calibration.problem.spans():
+        unsolved = ~evaluation.solved[span]
+        if not unsolved.any():
+            continue
+        table = dataset.entry.table
+        lines = table.lines[table.frame.index.get_indexer(np.unique(rows[span][unsolved]))]
+        named = ", ".join(map(str, lines[:MOST_ROWS_NAMED]))
+        more = "..." if len(lines) > MOST_ROWS_NAMED else ""
+        reasons = Counter(evaluation.status[span][unsolved]).most_common()
+        pulled = calibration.solution is not None and calibration.problem.weights[span].any()
+        yield (
+            f"{dataset.entry.name}: the model has no value for {unsolved.sum()} of "
+            f"{len(unsolved)} points ({table.origin}, rows {named}{more}): "
+            f"{'; '.join(f'{count} x {reason}' for reason, count in reasons)}. They are not in the "
+            f"mean deviations{', but they did pull on the fit' if pulled else ''}."
+        )

@@ -2,27 +2,41 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from calib.api.assemble import assemble
 from calib.api.model import Model
 from calib.api.result import Result
 from calib.core.errors import InputError
+from calib.fitting.analyses import analyse
 from calib.fitting.calibration import calibrate, compare
-from calib.fitting.uncertainty.linear import estimate
+from calib.fitting.jobs.cluster import check_scheduler
+from calib.fitting.jobs.work import Executor, using
+from calib.io.analyses import wanted_analyses
 from calib.io.job import Job, prepare
 from calib.io.table_config import load_source
 
 ConfigLike = str | PathLike[str] | Mapping[str, Any]
 
 
-def fit(config: ConfigLike) -> Result:
+def fit(
+    config: ConfigLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Result:
     """Calibrate as `config` says, and write nothing.
 
     `config` is the path of a TOML file, a dict of the same shape, or the path of a table that
     names its own components. After Ctrl-C the result holds the best point so far.
+
+    Bootstraps, folds and starts run on `workers` processes, by default one for each core, or on
+    the Dask `scheduler`. With a `checkpoint` folder, a repeated call skips the finished ones.
     """
-    return run_fit(prepare(load_source(config)))
+    executor = Executor(workers, scheduler, None if checkpoint is None else Path(checkpoint))
+    return run_fit(prepare(load_source(config)), executor)
 
 
 def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None) -> Result:
@@ -37,13 +51,16 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
     return run_predict(prepare(load_source(config), model and model._state))
 
 
-def run_fit(job: Job) -> Result:
+def run_fit(job: Job, executor: Executor) -> Result:
     plan = job.plan()
-    calibration = calibrate(plan, job.references)
-    assert calibration.solution is not None
+    wanted = wanted_analyses(job.source, plan)
+    if executor.scheduler:
+        check_scheduler(executor.scheduler)
+    with using(executor):
+        calibration = calibrate(plan, job.references)
+        analysed = analyse(plan, calibration, wanted)
     after = calibration.after
-    uncertainty = estimate(calibration.problem, calibration.solution.values, after.evaluation)
-    record = assemble(job, calibration, uncertainty, plan.notes)
+    record = assemble(job, calibration, analysed.uncertainty, plan.notes, analysed.sections)
     return Result(record, Model._from_state(after.trial.state), job)
 
 

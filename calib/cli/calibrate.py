@@ -1,16 +1,18 @@
 """`calib fit`, `calib predict` and `calib check`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from calib.cli import analysis_options as options
 from calib.cli.console import say
 
 if TYPE_CHECKING:
     from calib.api.result import Result
 
 NOT_CONVERGED = 1
+CHECKPOINT = "checkpoint"
 RESULTS = Path("results")
 
 Config = Annotated[
@@ -24,19 +26,43 @@ Output = Annotated[
 ]
 
 
-def fit(config: Config, output: Output = None) -> None:
+def fit(
+    config: Config,
+    output: Output = None,
+    profile: options.Profile = False,
+    bootstrap: options.Bootstrap = None,
+    mcmc: options.Mcmc = None,
+    cross_validate: options.CrossValidate = None,
+    starts: options.Starts = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+) -> None:
     """Calibrate a model to data and write the result folder."""
     from calib.api.calibrate import run_fit
     from calib.api.result import written_names
+    from calib.fitting.analyses import UNFINISHED
+    from calib.fitting.jobs.checkpoint import discard
+    from calib.fitting.jobs.work import Executor
+    from calib.io.analyses import with_options
     from calib.io.folders import check_destination
     from calib.io.job import prepare
     from calib.io.table_config import load_source
 
-    job = prepare(load_source(config))
+    asked: dict[str, dict[str, Any]] = {
+        "uncertainty": {"profile": profile or None, "bootstrap": bootstrap, "mcmc": mcmc},
+        "validation": {"by": cross_validate},
+        "solver": {"starts": starts, "seed": seed},
+    }
+    job = prepare(with_options(load_source(config), asked))
     folder = output or RESULTS / config.stem
     check_destination(folder, written_names(job), job.files)
-    result = run_fit(job)
+    result = run_fit(job, Executor(workers, scheduler, folder / CHECKPOINT))
     _deliver(result, folder)
+    if any(section.key == UNFINISHED for section in result._record.sections):
+        say("Run the same command again to go on from the jobs that are finished.")
+    elif result.converged:
+        discard(folder / CHECKPOINT)
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
 

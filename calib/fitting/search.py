@@ -1,17 +1,24 @@
 """The default way to solve a problem: one run, or several from different starts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from calib.core.arrays import Array
-from calib.core.sections import Section
+from calib.core.sections import Listing, Section
 from calib.fitting.driver import Interrupted, Solution, minimise
+from calib.fitting.jobs.executor import Unfinished, run_jobs
 from calib.fitting.objective import Objective
 from calib.fitting.problem import Problem
+from calib.fitting.uncertainty.advice import names_of
+from calib.fitting.uncertainty.display import si_name
 
 START_SPREAD = 2.0  # further starts lie within this many scales of the first
+SAME_VALUE = 0.01  # of a parameter's scale
+SAME_COST = 1e-6  # relative, or absolute below a cost of 1
+MOST_COLUMNS = 8
 
 
 @dataclass(frozen=True)
@@ -36,13 +43,80 @@ def starting_points(problem: Problem, count: int) -> Array:
 
 def search(problem: Problem) -> Outcome:
     """The best of `settings.starts` runs."""
-    objective = Objective(problem)
-    solutions: list[Solution] = []
+    first = minimise(Objective(problem))
+    if problem.settings.starts == 1:
+        return Outcome(problem, first)
+    starts = list(starting_points(problem, problem.settings.starts)[1:])
     try:
-        for start in starting_points(problem, problem.settings.starts):
-            solutions.append(minimise(objective, start))
-    except Interrupted as interruption:
-        best = min([*solutions, interruption.solution], key=lambda solution: solution.cost)
-        interruption.solution = replace(interruption.solution, values=best.values, cost=best.cost)
-        raise
-    return Outcome(problem, min(solutions, key=lambda solution: solution.cost))
+        solutions = [first, *map(_unpacked, run_jobs("Further starts", _run, problem, starts))]
+    except Unfinished as unfinished:
+        best = _best([first, *map(_unpacked, unfinished.results)])
+        raise Interrupted(replace(best, converged=False, message="it was interrupted")) from None
+    return Outcome(problem, _best(solutions), (_compare(problem, solutions),))
+
+
+def _run(problem: Problem, start: Array) -> Array:
+    solution = minimise(Objective(problem), start)
+    return np.array([solution.cost, solution.converged, solution.evaluations, *solution.values])
+
+
+def _unpacked(result: Array) -> Solution:
+    cost, converged, evaluations = result[:3].tolist()
+    message = "it converged" if converged else f"it stopped after {evaluations:.0f} evaluations"
+    return Solution(result[3:], cost, bool(converged), int(evaluations), message)
+
+
+def _best(solutions: list[Solution]) -> Solution:
+    """Among equals, the first that converged: rounding must not move the answer."""
+    lowest = min(solutions, key=lambda solution: solution.cost)
+    return next((s for s in solutions if s.converged and _as_good(s, lowest)), lowest)
+
+
+def _as_good(solution: Solution, best: Solution) -> bool:
+    return solution.cost - best.cost <= SAME_COST * max(best.cost, 1.0)
+
+
+def _compare(problem: Problem, solutions: list[Solution]) -> Section:
+    ends: list[list[Solution]] = []
+    for solution in [_best(solutions), *sorted(solutions, key=lambda s: s.cost)]:
+        near = (e for e in ends if (_distance(problem, e[0], solution) < SAME_VALUE).all())
+        if (end := next(near, None)) is None:
+            ends.append([solution])
+        elif solution is not end[0]:
+            end.append(solution)
+    spread = np.max([_distance(problem, ends[0][0], end[0]) for end in ends], axis=0)
+    shown = np.sort(np.argsort(-spread, kind="stable")[:MOST_COLUMNS])
+    frame = pd.DataFrame(
+        {
+            "starts": len(end),
+            "converged": sum(solution.converged for solution in end),
+            "objective": end[0].cost,
+            **{si_name(problem, index): end[0].values[index] for index in shown},
+        }
+        for end in ends
+    )
+    text = f"{len(ends[0])} of {len(solutions)} starts ended at the best fit."
+    listing = Listing("ends", "Where the starts ended", frame, brief=1 < len(ends) <= MOST_COLUMNS)
+    warnings = tuple(_warnings(problem, ends, spread))
+    return Section("starts", "Several starts", (text,), (listing,), warnings)
+
+
+def _distance(problem: Problem, a: Solution, b: Solution) -> Array:
+    return np.abs(a.values - b.values) / problem.scales
+
+
+def _warnings(problem: Problem, ends: list[list[Solution]], spread: Array) -> Iterator[str]:
+    if len(ends) == 1:
+        return
+    best, second = ends[0][0], ends[1][0]
+    if _as_good(second, best):
+        verdict = "Another end fits just as well, so the data cannot choose. Fix a parameter."
+    else:
+        verdict = (
+            f"The best has an objective of {best.cost:.5g} and the next {second.cost:.5g}. The "
+            "intervals describe only the best. Try more starts, or narrow `min` and `max`."
+        )
+    yield (
+        f"The starts disagree on {names_of(problem, spread >= SAME_VALUE)}: only {len(ends[0])} of "
+        f"{sum(map(len, ends))} reached the reported values. {verdict}"
+    )

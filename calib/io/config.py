@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from calib.core.errors import InputError
+from calib.io.analysis_config import UncertaintyConfig, ValidationConfig
 from calib.io.files import read_toml
 from calib.io.schema import Names, Number, Positive, Strict, Written, validated
 
@@ -86,6 +87,8 @@ class Config(Strict):
     data: Annotated[list[DataConfig], Field(min_length=1)]
     fit: list[FitConfig] = []
     solver: SolverConfig = SolverConfig()
+    uncertainty: UncertaintyConfig = UncertaintyConfig()
+    validation: ValidationConfig | None = None
 
 
 @dataclass(frozen=True)

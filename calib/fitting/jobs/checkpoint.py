@@ -108,6 +108,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
         yield f"{value.__module__}.{value.__qualname__}".encode()
         if hasattr(value, "__self__"):
             yield from _pieces(value.__self__)
+        for cell in getattr(value, "__closure__", None) or ():
+            yield from _pieces(cell.cell_contents)
     else:
         members = _members(value)
         yield str(len(members)).encode()

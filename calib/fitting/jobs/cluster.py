@@ -36,6 +36,12 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 
+def check_scheduler(address: str) -> None:
+    """A wrong address is bad input, to be refused before any fitting."""
+    with connected(address):
+        pass
+
+
 def on_cluster(
     work: Work, positions: Sequence[int], address: str
 ) -> Generator[Finished, None, None]:

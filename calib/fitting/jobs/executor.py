@@ -13,6 +13,14 @@ from calib.fitting.jobs.work import Work, current
 from calib.fitting.problem import Problem
 
 
+class Unfinished(KeyboardInterrupt):
+    """Ctrl-C among jobs, with the results so far."""
+
+    def __init__(self, results: list[Array]) -> None:
+        super().__init__()
+        self.results = results
+
+
 def run_jobs(
     description: str,
     function: Callable[..., Any],
@@ -24,7 +32,7 @@ def run_jobs(
 
     The function stands at the top of a module, and its result depends on its arguments alone: a
     job that needs chance carries its seed. Jobs and `common` are numbers, text, arrays, functions,
-    and tuples, mappings and dataclasses of those. Ctrl-C raises a plain KeyboardInterrupt.
+    and tuples, mappings and dataclasses of those. Ctrl-C raises Unfinished.
     """
     executor, work = current(), Work(function, problem, jobs, common)
     with (
@@ -47,5 +55,5 @@ def run_jobs(
         except KeyboardInterrupt:
             checkpoint.write()
             # A job's own best point is no answer to the caller's problem.
-            raise KeyboardInterrupt from None
+            raise Unfinished([results[position] for position in sorted(results)]) from None
     return [results[position] for position in range(len(jobs))]

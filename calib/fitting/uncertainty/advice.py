@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from calib.core.arrays import Array, Mask
 from calib.fitting.loss import Loss
 from calib.fitting.problem import Problem
-from calib.fitting.uncertainty.covariance import ESTIMABLE
+from calib.fitting.uncertainty.covariance import ESTIMABLE, EXACT
 from calib.fitting.uncertainty.scatter import FEWEST_FREEDOM, MAD_TO_SIGMA, Batch, Scatter
 
 MOST_NAMED = 5  # in one sentence
@@ -17,6 +18,7 @@ WIDE = 2.0  # a half-width of this many scales says next to nothing
 PRIOR_SHARE = 0.8  # of a prior's variance that is left after the fit
 CHANCE = 1e-3  # below which a scatter is not put down to luck
 CONTRADICTS = 1.3  # the least ratio of scatter and sigma that is worth a warning
+CLUSTERED = 2.0  # the least widening by shared errors that is worth a warning
 MEDIAN_EFFICIENCY = 0.37  # of the median absolute deviation, for normal errors
 
 
@@ -108,6 +110,30 @@ def on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) ->
         )
 
 
+def on_sources(problem: Problem, shifts: Array, stderr: Array) -> Iterator[str]:
+    """Compares the points' `shifts` of the values, summed by source, with independent ones."""
+    from scipy.special import chdtrc
+
+    sources, names = pd.factorize(problem.points["source"].to_numpy()[problem.weights > 0])
+    known = stderr > EXACT * problem.scales
+    if len(names) < 2 or not known.any():
+        return
+    shifts = (shifts - shifts.mean(axis=0))[:, known]
+    sums = np.zeros((len(names), shifts.shape[1]))
+    np.add.at(sums, sources, shifts)
+    freedom = len(names) - 1
+    ratio = np.zeros(len(stderr))
+    apart = np.maximum((shifts**2).sum(axis=0), stderr[known] ** 2)
+    ratio[known] = (sums**2).sum(axis=0) / apart * len(names) / freedom
+    biased = (ratio > CLUSTERED**2) & (chdtrc(freedom, freedom * ratio) < CHANCE / len(ratio))
+    if biased.any():
+        yield (
+            f"The deviations of one source move together, so the interval of "
+            f"{names_of(problem, biased)} may be up to {np.sqrt(ratio.max()):.2g} times too "
+            "narrow. A bootstrap (`--bootstrap 1000`) allows for that."
+        )
+
+
 def on_unknown_scatter(batches: Sequence[Batch]) -> Iterator[str]:
     if batches:
         yield (
@@ -141,8 +167,8 @@ def on_stated_sigmas(
     cure = "Correct `sigma`, or leave it out to take the scale from the residuals."
     if larger:
         yield (
-            f"The residuals are larger than the stated sigma for {listed(larger)}. The model misses "
-            f"the data by more than its stated error, so the intervals are too narrow. {cure}"
+            f"The residuals are larger than the stated sigma for {listed(larger)}. The model "
+            f"misses the data by more than its error, so the intervals are too narrow. {cure}"
         )
     if smaller:
         yield (

@@ -9,6 +9,7 @@ from calib.core.arrays import Array, Indices
 LEVEL = 0.95
 UPPER = (1 + LEVEL) / 2
 ESTIMABLE = 1e-4  # the share of a gradient that may point where the data sees nothing
+EXACT = 1e-7  # of a parameter's scale: a smaller error is the solvers' rounding, not the data's
 MANY = 1e9  # degrees of freedom that stand for a known variance
 
 

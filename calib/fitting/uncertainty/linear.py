@@ -15,7 +15,7 @@ from calib.fitting.problem import Problem
 from calib.fitting.uncertainty import advice
 from calib.fitting.uncertainty.covariance import MANY, Covariance, student
 from calib.fitting.uncertainty.rank import REDUNDANT, decompose
-from calib.fitting.uncertainty.scatter import Batch, Scatter, list_batches, measure, stiffness
+from calib.fitting.uncertainty.scatter import Batch, Scatter, list_batches, measure, pull, stiffness
 from calib.sensitivity.dual import Dual
 
 AT_BOUND = 1e-4  # of a parameter's scale, or of its range if that is less
@@ -33,6 +33,9 @@ class Uncertainty:
     covariance: Covariance
     batches: tuple[Batch, ...]
     scatter: Scatter
+    inverse: Array  # A^-1
+    influence: Array  # (points with a weight, p): the change of the values by a unit of pull
+    pulls: Array
 
     def half_width(self, values: Dual, columns: Indices) -> Array:
         """Half the 95 % interval of values whose tangents refer to these parameters."""
@@ -53,7 +56,8 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     rank = decompose(np.vstack([seen, priors]), problem.scales)
     inverse = rank.root @ rank.root.T
     scatter = measure(problem.loss, batches, r, ((seen @ rank.root) ** 2).sum(axis=1))
-    influence = (J * weights[:, None]) @ inverse  # of each point's pull on each parameter
+    influence = (J * weights[:, None]) @ inverse
+    pulls = pull(problem.loss, r)
 
     known = np.isfinite(scatter.variance)
     parts = [
@@ -82,14 +86,14 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
         *advice.on_redundancy(problem, by_data.blind, np.isfinite(stderr)),
         *advice.on_correlation(problem, correlation, by_data.blind),
         *advice.on_weakness(problem, half, np.diag(inverse), by_data.blind),
+        *advice.on_sources(problem, influence * pulls[:, None], stderr),
         *advice.on_unknown_scatter(unscaled),
         *advice.on_stated_sigmas(problem.loss, batches, r, scatter),
     )
     intervals = np.column_stack([values - half, values + half])
     method = _method(problem, batches)
-    return Uncertainty(
-        stderr, intervals, correlation, warnings, method, covariance, tuple(batches), scatter
-    )
+    details = covariance, tuple(batches), scatter, inverse, influence, pulls
+    return Uncertainty(stderr, intervals, correlation, warnings, method, *details)
 
 
 def at_bound(problem: Problem, values: Array) -> Mask:

@@ -1,0 +1,126 @@
+"""Other forms of k_ij, compared by their error on data left out."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calib.core.arrays import Array, Indices
+from calib.core.errors import InputError
+from calib.core.sections import Listing, Section
+from calib.fitting.folds import group_numbers
+from calib.fitting.objective import evaluate
+from calib.fitting.parameters import kij
+from calib.fitting.parameters.request import Context, Request
+from calib.fitting.problem import Problem
+from calib.fitting.recipes.base import Plan
+from calib.fitting.uncertainty.covariance import student
+from calib.fitting.validation import (
+    MEASURE,
+    NEGLIGIBLE,
+    Folds,
+    leave_out,
+    point_errors,
+    unconverged_warning,
+)
+from calib.model.groups import GroupTable
+
+LAWS = {"constant": "constant k_ij", "linear": "k_ij linear in T", "inverse": "k_ij linear in 1/T"}
+
+
+def alternative(plan: Plan, form: str | GroupTable) -> Plan:
+    """The plan with each fitted k_ij as this law, or taken from this table. The rest stays."""
+    problem = plan.problem
+    pairs = [block for block in problem.blocks if isinstance(block, kij.KijBlock)]
+    if not pairs:
+        raise InputError("`compare` tries other forms of a fitted k_ij, but this fit varies none.")
+    blocks = tuple(block for block in problem.blocks if not isinstance(block, kij.KijBlock))
+    if isinstance(form, str):
+        laws = tuple(_as_law(problem, block, form) for block in pairs)
+        return replace(plan, problem=replace(problem, blocks=laws + blocks))
+    mixture = problem.base.mixture
+    replaced = {mixture.key(*block.pair) for block in pairs}
+    kept = {pair: law for pair, law in mixture.pairs.items() if pair not in replaced}
+    base = replace(problem.base, mixture=replace(mixture, eos="PPR78", pairs=kept, table=form))
+    other = replace(problem, base=base, blocks=blocks)
+    # A molecule with no groups is an error now, not after the fit.
+    evaluate(other, other.trial(other.start, derivatives=False), other.weights > 0)
+    return replace(plan, problem=other)
+
+
+def _as_law(problem: Problem, block: kij.KijBlock, law: str) -> kij.KijBlock:
+    """Keeps the user's start, bounds and prior."""
+    if block.terms == kij.LAW_TERMS[law] and len(block.terms) > 1:
+        return block
+    own = block.parameters[0]
+    keys = {"between": block.pair, "law": law, "start": own.start, "min": own.min, "max": own.max}
+    keys |= {"prior": own.prior} if own.prior else {}
+    return kij.build(Request("kij", block.place, keys), Context(problem))
+
+
+def compare_alternatives(plans: Mapping[str, Plan], folds: Folds) -> Section:
+    results = leave_out("Alternatives", list(plans.values()), folds)
+    problem = next(iter(plans.values())).problem
+    used = problem.weights > 0
+    weights = problem.weights[used] / problem.weights.sum()
+    errors = np.array([point_errors(problem, result.calculated)[used] for result in results])
+    means = errors @ weights
+    groups = group_numbers(problem.points[used], folds.by)
+    margins = np.array([_margin(e - errors[np.argmin(means)], weights, groups) for e in errors])
+    frame = pd.DataFrame(
+        {
+            "model": list(plans),
+            "parameters": [len(plan.problem.parameters) for plan in plans.values()],
+            "error_left_out": means,
+            "unsolved": [int(np.isnan(result.calculated[used]).sum()) for result in results],
+            "above_best": means - means.min(),
+            "margin": margins,
+        }
+    ).sort_values("error_left_out", kind="stable", ignore_index=True)
+    points = problem.points[used]
+    by_quantity = (
+        pd.DataFrame(errors.T, points.index, list(plans))
+        .groupby([points["dataset"], points["quantity"]], sort=False)
+        .mean()
+        .reset_index()
+    )
+    method = (
+        f"All had the same {len(folds.left_out)} folds, and their other parameters were refitted. "
+        f"The margin is the 95 % limit of chance for the distance above the best, from its "
+        f"scatter between one {folds.by} and the next. {MEASURE}"
+    )
+    return Section(
+        "alternatives",
+        "Alternatives",
+        (" ".join(_verdict(frame, folds.by)), method),
+        (
+            Listing(
+                "models", f"Alternatives: error in % with each {folds.by} left out", frame, True
+            ),
+            Listing("quantities", "Error in % left out, by quantity", by_quantity),
+        ),
+        tuple(unconverged_warning(results)),
+        leads=True,
+    )
+
+
+def _margin(differences: Array, weights: Array, groups: Indices) -> float:
+    """Half the 95 % interval of a weighted mean whose terms move together within a group."""
+    sums = np.bincount(groups, weights * (differences - differences @ weights))
+    freedom = len(sums) - 1
+    return float(np.sqrt(sums @ sums * len(sums) / freedom) * student(freedom))
+
+
+def _verdict(frame: pd.DataFrame, by: str) -> Iterator[str]:
+    best = frame.iloc[0]
+    yield f"A new {by} is predicted best by {best['model']} ({best['error_left_out']:.3g} %)."
+    tied = frame[frame["above_best"] <= frame["margin"] + NEGLIGIBLE]
+    simplest = tied.loc[tied["parameters"].idxmin()]
+    if simplest["parameters"] < best["parameters"]:
+        yield (
+            f"Its lead over {simplest['model']} ({simplest['error_left_out']:.3g} %), which has "
+            "fewer parameters, may be chance."
+        )
+    elif len(tied) > 1:
+        yield f"Its lead over {tied['model'].iloc[1]} may be chance."

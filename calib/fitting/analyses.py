@@ -1,0 +1,74 @@
+"""The analyses that follow a fit on request."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from calib.core.errors import InputError
+from calib.core.sections import Section
+from calib.fitting.alternatives import compare_alternatives
+from calib.fitting.calibration import Calibration
+from calib.fitting.recipes.base import Plan
+from calib.fitting.uncertainty.advice import listed
+from calib.fitting.uncertainty.bootstrap import bootstrap
+from calib.fitting.uncertainty.linear import Uncertainty, estimate
+from calib.fitting.uncertainty.mcmc import sample
+from calib.fitting.uncertainty.profile import profile
+from calib.fitting.validation import Folds, cross_validate
+
+UNFINISHED = "unfinished"  # the key of the section that says what is missing
+
+
+@dataclass(frozen=True)
+class Wanted:
+    profile: tuple[int, ...] = ()  # parameters
+    bootstrap: int = 0  # refits
+    mcmc: int = 0  # steps
+    folds: Folds | None = None
+    alternatives: Mapping[str, Plan] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Analysed:
+    uncertainty: Uncertainty  # after a bootstrap, its bands follow the refits' spread
+    sections: tuple[Section, ...]
+
+
+def analyse(plan: Plan, calibration: Calibration, wanted: Wanted) -> Analysed:
+    """Ctrl-C, or the loss of a cluster, ends the analyses but keeps all that is already known."""
+    assert calibration.solution is not None
+    problem, values = calibration.problem, calibration.solution.values
+    before, after = calibration.before.evaluation, calibration.after.evaluation
+    linear = reported = estimate(problem, values, after)
+
+    def resample() -> Section:
+        nonlocal reported
+        found = bootstrap(problem, values, linear, wanted.bootstrap)
+        reported = replace(linear, covariance=found.covariance or linear.covariance)
+        return found.section
+
+    steps: dict[str, Callable[[], Section]] = {}
+    if wanted.profile:
+        steps["the profiles"] = lambda: profile(problem, values, linear, wanted.profile)
+    if folds := wanted.folds:
+        steps["the cross-validation"] = lambda: cross_validate(
+            plan, folds, before.calculated, after.calculated
+        )
+    if folds and wanted.alternatives:
+        steps["the comparison"] = lambda: compare_alternatives(wanted.alternatives, folds)
+    if wanted.bootstrap:
+        steps["the bootstrap"] = resample
+    if wanted.mcmc:
+        steps["MCMC"] = lambda: sample(problem, values, linear, wanted.mcmc)
+
+    sections, cause = [], "The run was interrupted."
+    try:
+        for step in () if calibration.interrupted else steps.values():
+            sections.append(step())
+    except KeyboardInterrupt:
+        pass
+    except InputError as error:
+        cause = f"The run was stopped: {error}"
+    if left := list(steps)[len(sections) :]:
+        warning = f"{cause} The result lacks {listed(left)}."
+        sections.append(Section(UNFINISHED, "Unfinished analyses", warnings=(warning,)))
+    return Analysed(reported, tuple(sections))

@@ -1,0 +1,89 @@
+"""From [uncertainty] and [validation] to analyses, checked before any fitting."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from calib.core.errors import InputError, did_you_mean, located
+from calib.fitting.alternatives import LAWS, alternative
+from calib.fitting.analyses import Wanted
+from calib.fitting.folds import make_folds
+from calib.fitting.problem import Problem
+from calib.fitting.recipes.base import Plan
+from calib.fitting.uncertainty.advice import listed
+from calib.fitting.uncertainty.mcmc import require_emcee
+from calib.fitting.validation import Folds
+from calib.io.analysis_config import UncertaintyConfig, ValidationConfig
+from calib.io.config import SolverConfig, Source
+from calib.io.schema import Strict, validated
+from calib.io.starting_model import group_table
+from calib.model.groups import BUILTIN_TABLES
+
+SCHEMAS: dict[str, type[Strict]] = {
+    "uncertainty": UncertaintyConfig,
+    "validation": ValidationConfig,
+    "solver": SolverConfig,
+}
+
+
+def with_options(source: Source, tables: Mapping[str, Mapping[str, Any]]) -> Source:
+    """The config with the command line's keys laid over its own. None means not given."""
+    config = source.config
+    for name, options in tables.items():
+        if given := {key: value for key, value in options.items() if value is not None}:
+            own = getattr(config, name)
+            merged = (own.given() if own else {}) | given
+            table = validated(SCHEMAS[name], merged, "the command line")
+            config = config.model_copy(update={name: table})
+    return replace(source, config=config)
+
+
+def wanted_analyses(source: Source, plan: Plan) -> Wanted:
+    asked, validation, problem = source.config.uncertainty, source.config.validation, plan.problem
+    with located(f"{source.place}, [uncertainty]"):
+        profiled = _profiled(problem, asked.profile)
+        if asked.mcmc:
+            require_emcee()
+    folds, alternatives = None, {}
+    if validation is not None:
+        with located(f"{source.place}, [validation]"):
+            masks = make_folds(problem, validation.by, validation.folds, problem.settings.seed)
+            folds = Folds(validation.by, masks)
+            alternatives = dict(_alternative(source, plan, name) for name in validation.compare)
+            if len(alternatives) == 1:
+                alternatives["this fit"] = plan
+    return Wanted(profiled, asked.bootstrap or 0, asked.mcmc or 0, folds, alternatives)
+
+
+def _profiled(problem: Problem, asked: bool | Sequence[str]) -> tuple[int, ...]:
+    """A name also picks the parameters whose names go on from it: "kij", "shift(CO2)"."""
+    names = [parameter.name for parameter in problem.parameters]
+    if isinstance(asked, bool):
+        return tuple(range(len(names))) if asked else ()
+    keys, chosen = [*map(_squeezed, names)], set()
+    for name in asked:
+        key = _squeezed(name)
+        found = [i for i, own in enumerate(keys) if own == key]
+        found = found or [i for i, own in enumerate(keys) if key and own.startswith(key)]
+        if not found:
+            hint = did_you_mean(name, names) or f" It varies {listed(names)}."
+            raise InputError(f'`profile`: this fit has no parameter "{name}".{hint}')
+        chosen.update(found)
+    return tuple(sorted(chosen))
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _alternative(source: Source, plan: Plan, name: str) -> tuple[str, Plan]:
+    if name in LAWS:
+        return LAWS[name], alternative(plan, name)
+    if name.lower() not in BUILTIN_TABLES and not Path(name).suffix:
+        choices = [*LAWS, *BUILTIN_TABLES]
+        raise InputError(
+            f'`compare` has no "{name}".{did_you_mean(name, choices)} '
+            f"It takes {', '.join(choices)} or a group table's CSV file."
+        )
+    return f"PPR78 ({Path(name).stem})", alternative(plan, group_table(name, source)[0])

@@ -10,6 +10,8 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 40_000_000  # rows times columns, empty cells included
 MAX_BYTES = 200 * MEGABYTE  # a data file, once unpacked
 MAX_TOML_BYTES = 10 * MEGABYTE
+MAX_WORKBOOK_MEMORY = 3_000 * MEGABYTE  # for the process that parses one
+MAX_WORKBOOK_SECONDS = 120
 MAX_NESTING = 100  # levels of XML elements or of TOML keys
 # Titles, headers and notes do not count against MAX_ROWS, up to this many lines.
 MARGIN_ROWS = 1_000

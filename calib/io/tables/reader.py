@@ -1,0 +1,195 @@
+"""The way in: tell what a source is, and find the table in it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from calib.core.constants import ATMOSPHERE
+from calib.core.errors import InputError, did_you_mean, located
+from calib.core.tables import Table, TableSpec
+from calib.io import limits
+from calib.io.files import decode, read_bytes
+from calib.io.tables import delimited
+from calib.io.tables.assembly import assemble
+from calib.io.tables.cells import read_number
+from calib.io.tables.frames import frame_grid
+from calib.io.tables.grid import Grid, quoted, row_list
+from calib.io.tables.heading import Heading, find_heading, no_heading
+from calib.io.tables.request import Request
+from calib.io.tables.workbooks import Sheet, is_workbook, read_workbook
+
+_SAMPLE_CHARACTERS = 300_000
+_SAMPLE_ROWS = 30  # below the header
+
+
+@dataclass(frozen=True)
+class Found:
+    grid: Grid
+    heading: Heading | None
+    notes: tuple[str, ...] = ()
+    sheet: str = ""  # named where the workbook has several
+
+
+def read_table(
+    source: Path | pd.DataFrame,
+    spec: TableSpec,
+    *,
+    origin: str,
+    columns: Mapping[str, str | int] | None = None,
+    units: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    where: Mapping[str, Any] | None = None,
+    decimal: str | None = None,
+    lines: Sequence[int] | None = None,
+    atmosphere: float = ATMOSPHERE,
+) -> Table:
+    """Read a text file, a workbook, a ThermoML file or a DataFrame as a table of kind `spec`.
+
+    `origin` is what messages call it. The other keywords are the [[data]] keys of the same names.
+    """
+    request = Request(
+        spec, origin, columns or {}, units or {}, where or {}, decimal, lines, atmosphere
+    )
+    with located(origin):
+        content = _load(source, sheet)
+        found = _find(content, request)
+    if found.sheet:
+        request = replace(request, origin=f"{origin}, sheet {quoted(found.sheet)}")
+    if found.heading is None:
+        raise no_heading(found.grid, request)
+    return assemble(found.grid, found.heading, request, list(found.notes))
+
+
+def guess_kind(
+    source: Path | pd.DataFrame, specs: Iterable[TableSpec], sheet: str | int | None = None
+) -> str:
+    """The kind of data that explains most of the table's columns; the earlier one in a tie."""
+    origin = "the DataFrame" if isinstance(source, pd.DataFrame) else str(source)
+    with located(origin):
+        content = _load(source, sheet)
+        scores = {}
+        for spec in specs:
+            found = _find(content, Request(spec, origin, {}, {}, {}, None, None, ATMOSPHERE))
+            if found.heading and found.heading.complete:
+                filled = found.grid.take(slice(found.heading.last + 1, None)).filled().any(axis=0)
+                used = {m.column.name for at, m in found.heading.meanings.items() if filled[at]}
+                scores[spec.kind] = len(used)
+        if not scores:
+            raise InputError(
+                "its headers fit no kind of data. Write a config whose [[data]] entry gives the "
+                "type, and columns for the headers."
+            )
+    return max(scores, key=scores.__getitem__)
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    code_page: str | None
+
+
+def _load(source: Path | pd.DataFrame, sheet: str | int | None) -> Text | list[Sheet]:
+    data = b"" if isinstance(source, pd.DataFrame) else read_bytes(Path(source))
+    if is_workbook(data):
+        return _chosen(read_workbook(data), sheet)
+    if sheet is not None:
+        raise InputError("this is not a workbook, so it has no sheets. Remove sheet.")
+    if isinstance(source, pd.DataFrame):
+        return [Sheet("", frame_grid(source))]
+    return Text(*decode(data))
+
+
+def _chosen(sheets: list[Sheet], wanted: str | int | None) -> list[Sheet]:
+    if wanted is None:
+        return sheets
+    names = [sheet.name for sheet in sheets]
+    chosen = [sheet for sheet in sheets if sheet.name == str(wanted)] or [
+        sheet for sheet in sheets if sheet.name.strip().casefold() == str(wanted).strip().casefold()
+    ]
+    if isinstance(wanted, int) and 1 <= wanted <= len(sheets):
+        chosen = [sheets[wanted - 1]]
+    if not chosen:
+        raise InputError(
+            f'no sheet "{wanted}".{did_you_mean(str(wanted), names)} The sheets are '
+            f"{', '.join(map(quoted, names))}."
+        )
+    return chosen[:1]
+
+
+def _find(content: Text | list[Sheet], request: Request) -> Found:
+    if isinstance(content, list):
+        return _find_sheet(content, request)
+    found = _within(delimited.split_text(content.text, _separator(content.text, request)), request)
+    if content.code_page:
+        note = f"The file is not UTF-8, and was read as {content.code_page}."
+        return replace(found, notes=(note, *found.notes))
+    return found
+
+
+def _within(grid: Grid, request: Request) -> Found:
+    notes = []
+    if request.lines:
+        inside = (grid.lines >= request.lines[0]) & (grid.lines <= request.lines[1])
+        if not inside.any():
+            raise InputError(f"it ends before line {request.lines[0]}, where lines starts.")
+        if not inside.all():
+            notes.append(f"Left out by lines: {row_list(grid.lines[~inside])}.")
+        grid = grid.take(inside)
+    return Found(grid, find_heading(grid, request), tuple(notes))
+
+
+def _separator(text: str, request: Request) -> str:
+    """The separator that yields the best header, and then the most numbers under it."""
+    skipped = request.lines[0] - 1 if request.lines else 0
+    start = text.split("\n", skipped)[-1] if 0 < skipped <= limits.MAX_ROWS else text
+    head = start[:_SAMPLE_CHARACTERS].split("\n", limits.MARGIN_ROWS)
+    candidates = delimited.separators("\n".join(head[: limits.MARGIN_ROWS]))
+    scores: dict[str, tuple[bool, int, int]] = {}
+    # Nearly every header is near the top, and a short sample is quick.
+    for height in (2 * _SAMPLE_ROWS, limits.MARGIN_ROWS):
+        for separator in candidates:
+            spaced = separator in (delimited.WIDE_GAPS, delimited.ANY_GAPS)
+            if not (spaced and any(s[0] and s[2] for k, s in scores.items() if k.strip(" "))):
+                scores[separator] = _fit("\n".join(head[:height]), separator, request)
+        if len(head) <= height or any(score[0] for score in scores.values()):
+            break
+    return max(scores, key=scores.__getitem__)
+
+
+def _fit(sample: str, separator: str, request: Request) -> tuple[bool, int, int]:
+    try:
+        grid = delimited.split_text(sample, separator)
+    except InputError:
+        grid = delimited.split_text(sample.replace('"', "")[:10_000], separator)
+    heading = find_heading(grid, request)
+    if heading is None:
+        return False, 0, 0
+    rows = grid.text[heading.last + 1 :][:_SAMPLE_ROWS].tolist()
+    numbers = sum(read_number(row[at]) is not None for row in rows[:8] for at in heading.numeric)
+    return heading.complete and numbers > 0, heading.score[1], numbers
+
+
+def _find_sheet(sheets: list[Sheet], request: Request) -> Found:
+    if len(sheets) == 1:
+        found = _within(sheets[0].grid, request)
+        return replace(found, notes=(*sheets[0].notes, *found.notes))
+    long_enough = [s for s in sheets if len(s.grid) >= (request.lines or [0])[0]] or sheets
+    tables = [(sheet, _within(sheet.grid, request)) for sheet in long_enough]
+    fitting = [(s, f) for s, f in tables if f.heading and f.heading.score >= (True, 2)]
+    fitting = [(s, f) for s, f in fitting if not s.hidden] or fitting
+    if len(fitting) > 1:
+        names = [quoted(sheet.name) for sheet, _ in fitting]
+        raise InputError(
+            f"sheets {', '.join(names)} could each be the {request.spec.kind} table. "
+            f"Choose one, as in sheet = {names[0]}."
+        )
+    sheet, found = max(
+        fitting or tables,
+        key=lambda t: (t[1].heading.score if t[1].heading else (), len(t[1].grid)),
+    )
+    others = ", ".join(quoted(other.name) for other in sheets if other is not sheet)
+    notes = (f"Sheets not used: {others}.", *sheet.notes, *found.notes)
+    return replace(found, notes=notes, sheet=sheet.name)

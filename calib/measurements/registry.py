@@ -1,5 +1,12 @@
 """The class that serves each `type` of a [[data]] entry."""
 
 from calib.measurements.base import Dataset
+from calib.measurements.mixtures.critical import Critical
+from calib.measurements.mixtures.density import Density
+from calib.measurements.mixtures.vle import Vle
 
-KINDS: dict[str, type[Dataset]] = {}
+KINDS: dict[str, type[Dataset]] = {
+    "vle": Vle,
+    "density": Density,
+    "critical": Critical,
+}

@@ -6,13 +6,17 @@
 ("z", fluid, component)             a mole fraction, as it is stored
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
+from calib.model.groups import exponent
 from calib.model.state import State
 
-Key = tuple[str | int, ...]
+Key = tuple[Any, ...]
 # d constant / d parameter, by the parameter's column in the fit's Jacobian.
-Slopes = Mapping[Key, Mapping[int, float]]
+ByColumn = Mapping[int, float]
+Slopes = Mapping[Key, ByColumn]
 
 PROPERTIES = ("Tc", "Pc", "omega", "shift", "molar_mass")
 
@@ -31,8 +35,32 @@ def constants(state: State) -> dict[Key, float]:
     if mixture.table is not None:
         for pair, (A, B) in mixture.table.pairs.items():
             found["group", *sorted(pair), "A"] = A
-            found["group", *sorted(pair), "exponent"] = B / A - 1.0 if A else 0.0
+            found["group", *sorted(pair), "exponent"] = exponent(A, B)
     for name, fluid in state.fluids.items():
         for component_name, fraction in fluid.composition.items():
             found["z", name, component_name] = fraction
     return found
+
+
+class SlopeIndex:
+    """Slopes filed under what they belong to, so that each system finds its own at once."""
+
+    def __init__(self, slopes: Slopes) -> None:
+        self.properties: dict[str, list[tuple[str, ByColumn]]] = defaultdict(list)
+        self.laws: dict[tuple[str, str], list[tuple[int, ByColumn]]] = defaultdict(list)
+        self.terms: dict[tuple[str, str], list[tuple[str, ByColumn]]] = defaultdict(list)
+        self.fluids: dict[str, dict[str, ByColumn]] = defaultdict(dict)
+        for key, by_column in slopes.items():
+            match key:
+                case (name, component) if name in PROPERTIES:
+                    self.properties[component].append((name, by_column))
+                case ("kij", a, b, 0 | 1 | 2 as term):
+                    self.laws[a, b].append((term, by_column))
+                    self.laws[b, a].append((term, by_column))
+                case ("group", k, l, "A" | "exponent" as part):
+                    self.terms[k, l].append((part, by_column))
+                    self.terms[l, k].append((part, by_column))
+                case ("z", fluid, component):
+                    self.fluids[fluid][component] = by_column
+                case _:
+                    raise KeyError(f"{key} names no constant of a state")

@@ -1,0 +1,1 @@
+"""Measurements on mixtures of named components."""

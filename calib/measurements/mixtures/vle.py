@@ -1,0 +1,189 @@
+"""Vapour-liquid equilibria: bubble and dew pressures, and the compositions of the phases."""
+
+import re
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from calib.core.arrays import Array, Indices, Mask
+from calib.core.errors import InputError
+from calib.core.figures import Figure
+from calib.core.tables import Column, Table, TableSpec
+from calib.core.units import Unit
+from calib.eos import Branch
+from calib.measurements.base import Comparison, Dataset, Entry, Option, Prediction, Quantity
+from calib.measurements.mixtures.points import PointList
+from calib.measurements.mixtures.rows import (
+    COMPONENTS,
+    P_ALIASES,
+    PRESSURE,
+    T_COLUMN,
+    TEMPERATURE,
+    Rows,
+    component_names,
+    note_rows,
+    read_systems,
+)
+from calib.model.state import State
+from calib.sensitivity.dual import concatenate
+from calib.sensitivity.trial import Trial
+
+_SATURATION_ALIASES = (
+    "P sat", "saturation pressure", "total pressure", "equilibrium pressure", "P bub", "P bubble",
+    "Pb", "bubble pressure", "bubble point pressure", "bubble point", "P dew", "Pd", "dew pressure",
+    "dew point pressure", "dew point", "vapor pressure", "vapour pressure", "P vap",
+)  # fmt: skip
+_KIND_ALIASES = ("type", "transition", "transition type", "phase transition", "point type")
+_DEW_WORD = re.compile(r"dew|dp$|d$", re.IGNORECASE)
+_USUAL_WORD = re.compile(r"bub|bp$|b$|vle?$|lve?$|[pt]*x?y?$|flash", re.IGNORECASE)
+_BRANCHES = {"nearest": None, "upper": Branch.DEW_UPPER, "lower": Branch.DEW_LOWER}
+
+
+class _Task(NamedTuple):
+    """Rows of one system that are solved in one call."""
+
+    names: tuple[str, ...]
+    kind: Literal["bubble", "dew", "tie line"]
+    T: Array
+    P: Array
+    x: Array
+    y: Array
+    x_cells: tuple[Indices, ...]  # the row and component of each x that is a point
+    y_cells: tuple[Indices, ...]
+    points: Indices  # the pressures, then x, then y
+
+
+class Vle(Dataset):
+    """`systems` holds the rows; a dew point's composition is in `y`, whatever its column."""
+
+    spec = TableSpec(
+        "vle",
+        (
+            T_COLUMN,
+            Column("P", "pressure", P_ALIASES + _SATURATION_ALIASES, positive=True),
+            Column("kind", "text", _KIND_ALIASES),
+        ),
+        compositions=("x", "y"),
+    )
+    quantities = (
+        Quantity("bubble_pressure", "Bubble pressure", "pressure", True, 0.02, "P"),
+        Quantity("dew_pressure", "Dew pressure", "pressure", True, 0.02, "P"),
+        Quantity("x", "Liquid mole fraction", "composition", False, 0.01, "x1"),
+        Quantity("y", "Vapour mole fraction", "composition", False, 0.01, "y1"),
+    )
+    options = (
+        COMPONENTS,
+        TEMPERATURE,
+        PRESSURE,
+        Option("branch", "text", tuple(_BRANCHES)),
+        Option("objective", "text", ("pressure", "composition")),
+    )
+
+    def __init__(self, entry: Entry, state: State) -> None:
+        self.entry = entry
+        table, notes = entry.table, list[str]()
+        by_composition = entry.options.get("objective") == "composition"
+        if by_composition and "branch" in entry.options:
+            raise InputError(
+                f'{table.origin}: `branch` has no effect with objective = "composition". Remove it.'
+            )
+        dew = _marked_as_dew(table, notes)
+        self.systems = tuple(
+            _with_dew_points(rows, dew[rows.positions])
+            for rows in read_systems(entry, state.mixture, notes)
+        )
+        listed = PointList(table, self.systems)
+        tasks = [task for rows in self.systems for task in _tasks(rows, listed, by_composition)]
+        self.points, place = listed.finish("T, P, and the whole of x or of y", notes)
+        self._tasks = [task._replace(points=place[task.points]) for task in tasks]
+        partial = [
+            rows.positions[rows.x_stated.any(axis=1) & ~_whole(rows.x) & _whole(rows.y)]
+            for rows in self.systems
+        ]
+        note_rows(notes, table, np.concatenate(partial), "x is incomplete, and only y is used")
+        self.notes = tuple(notes)
+
+    @classmethod
+    def component_names(cls, entry: Entry) -> list[str]:
+        return component_names(entry)
+
+    def predict(self, trial: Trial) -> list[Prediction]:
+        return [self._predict(trial, task) for task in self._tasks]
+
+    def _predict(self, trial: Trial, task: _Task) -> Prediction:
+        system = trial.system(task.names)
+        if task.kind == "bubble":
+            found = system.saturation_or_stand_in(task.T, task.x, Branch.BUBBLE, task.P)
+        else:
+            branch = _BRANCHES[self.entry.options.get("branch", "nearest")]
+            found = system.saturation_or_stand_in(task.T, task.y, branch, task.P)
+        value, rows = found.P, task.y_cells[0]
+        if len(rows):
+            value = concatenate([value, found.w[task.y_cells]])
+        if found.solved.all():
+            return Prediction(task.points, system.columns, value)
+        rows = np.concatenate([np.arange(len(task.T)), rows])
+        status = [found.status[row] for row in rows]
+        return Prediction(task.points, system.columns, value, status, found.gap[rows])
+
+    def figures(self, models: Comparison) -> list[Figure]:
+        return []
+
+    def shown_unit(self, quantity: Quantity) -> Unit:
+        unit = super().shown_unit(quantity)
+        return Unit.si(quantity.dimension) if unit.basis == "mass" else unit
+
+
+def _whole(fractions: Array) -> Mask:
+    return ~np.isnan(fractions).any(axis=1)
+
+
+def _marked_as_dew(table: Table, notes: list[str]) -> Mask:
+    """Rows that the `kind` column, or failing that the pressure's header, calls dew points."""
+    words = [word.strip() for word in table.texts("kind")]
+    by_header = "dew" in table.headers.get("P", "").casefold()
+    unknown = [i for i, w in enumerate(words) if not (_DEW_WORD.match(w) or _USUAL_WORD.match(w))]
+    if unknown:
+        what = f'the kind ("{words[unknown[0]]}") is neither bubble nor dew, so x is the liquid'
+        note_rows(notes, table, unknown, what)
+    return np.array([bool(_DEW_WORD.match(word)) if word else by_header for word in words], bool)
+
+
+def _with_dew_points(rows: Rows, marked: Mask) -> Rows:
+    """A synthetic method's table has one composition, which at a dew point is the vapour's."""
+    moved = (marked & ~rows.y_stated.any(axis=1))[:, None]
+    return replace(
+        rows,
+        x=np.where(moved, np.nan, rows.x),
+        y=np.where(moved, rows.x, rows.y),
+        x_stated=rows.x_stated & ~moved,
+        y_stated=np.where(moved, rows.x_stated, rows.y_stated),
+    )
+
+
+def _tasks(rows: Rows, listed: PointList, by_composition: bool) -> list[_Task]:
+    usable = ~np.isnan(rows.T + rows.P)
+    bubble = usable & _whole(rows.x)
+    dew = usable & ~bubble & _whole(rows.y)
+    tasks = []
+    if bubble.any():
+        tasks.append(_task(rows, listed, "bubble", np.flatnonzero(bubble)))
+    if dew.any():
+        tasks.append(_task(rows, listed, "dew", np.flatnonzero(dew)))
+    return tasks
+
+
+def _task(
+    rows: Rows, listed: PointList, kind: Literal["bubble", "dew", "tie line"], chosen: Indices
+) -> _Task:
+    T, P, x, y = rows.T[chosen], rows.P[chosen], rows.x[chosen], rows.y[chosen]
+    x_cells = np.nonzero(rows.x_stated[chosen] & _whole(x)[:, None] & (kind == "tie line"))
+    y_cells = np.nonzero(rows.y_stated[chosen] & (kind != "dew"))
+    names = np.array(rows.names, dtype=object)
+    points = [] if kind == "tie line" else [listed.add(rows, chosen, f"{kind}_pressure", P)]
+    for quantity, fractions, cells in (("x", x, x_cells), ("y", y, y_cells)):
+        points.append(
+            listed.add(rows, chosen[cells[0]], quantity, fractions[cells], names[cells[1]])
+        )
+    return _Task(rows.names, kind, T, P, x, y, x_cells, y_cells, np.concatenate(points))

@@ -1,0 +1,45 @@
+"""What a System returns. Unsolved rows have NaN values and zero tangents."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from calib.core.arrays import Indices, Mask
+from calib.sensitivity.dual import Dual
+
+
+class Saturation(NamedTuple):
+    status: Indices
+    bubble: Mask
+    liquid_liquid: Mask
+    P: Dual
+    w: Dual  # the incipient phase
+    v_feed: Dual
+    v_incipient: Dual
+
+
+class Flash(NamedTuple):
+    status: Indices
+    two_phase: Mask
+    liquid_liquid: Mask
+    third_phase: Mask
+    beta: Dual
+    x: Dual
+    y: Dual
+    v_x: Dual
+    v_y: Dual
+
+
+class Critical(NamedTuple):
+    status: Indices
+    T: Dual
+    P: Dual
+
+
+class Reached(NamedTuple):
+    """A saturation point or its stand-in; always finite. See docs/unsolved-points.md."""
+
+    P: Dual
+    w: Dual
+    gap: Dual
+    solved: Mask
+    status: Sequence[str]

@@ -1,0 +1,28 @@
+"""The gap of a point that has nothing nearer to be measured from."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.sensitivity.dual import Dual, Operand
+
+if TYPE_CHECKING:
+    from calib.sensitivity.system import System
+
+TEMPERATURE_WEIGHT = 4.0  # 1 % in temperature counts as 4 % in pressure, as the default sigmas do
+_STEEPNESS = 4.0
+
+
+def last_resort(system: "System", T: Array, z: Operand) -> Dual:
+    """A gap near 1 that falls with the mixture's mean k_ij, 1 - a/(sum z_i sqrt(a_i))^2.
+
+    Critical points and closed phase boundaries are lost when unlike molecules attract each other
+    too little, so this is the way back.
+    """
+    a = system.response.attraction(T)[0]
+    diagonal = np.arange(a.shape[-1])
+    mixed = ((a * z[:, None]).sum(2) * z).sum(1)
+    ideal = ((a[:, diagonal, diagonal] + 1e-300).sqrt() * z).sum(1)
+    mean = _STEEPNESS * (1.0 - mixed / (ideal * ideal))
+    return mean + (mean * mean + 1.0).sqrt()  # exp(asinh): positive, and never overflows

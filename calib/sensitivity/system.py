@@ -1,0 +1,131 @@
+"""The engine's solvers for one set of components, with derivatives."""
+
+from functools import cached_property
+
+import numpy as np
+
+from calib import eos
+from calib.core.arrays import Array
+from calib.eos import Branch, Root, Status
+from calib.eos.tangents import ONE_PHASE, SATURATION, SPLIT
+from calib.model.mixture import Mixture
+from calib.sensitivity.critical import critical_tangents
+from calib.sensitivity.dual import Dual, Operand, as_dual, value_of
+from calib.sensitivity.linearise import Phases, by_parameters
+from calib.sensitivity.response import Response
+from calib.sensitivity.results import Critical, Flash, Reached, Saturation
+from calib.sensitivity.stand_ins import saturation_or_stand_in
+
+
+class System:
+    """T and P are (N,) or scalars and z is (N, n) or (n,), each an array or a Dual.
+
+    Every Dual that goes in or comes out has one tangent for each of `columns`, the parameters
+    that this system depends on. Volumes are molar and include the volume shift.
+    """
+
+    def __init__(self, mixture: Mixture, response: Response) -> None:
+        self.mixture = mixture
+        self.cubic = mixture.cubic
+        self.response = response
+        self.columns = response.columns
+        self.p = response.p
+
+    @cached_property
+    def molar_mass(self) -> Dual:
+        return Dual(self.mixture.molar_masses, self.response.of_property["molar_mass"])
+
+    @cached_property
+    def volume_shift(self) -> Dual:
+        shift = self.response.volume_shift
+        return Dual.constant(np.zeros_like(self.cubic.b), self.p) if shift is None else shift
+
+    def saturation(
+        self, T: Operand, z: Operand, branch: Branch = Branch.BUBBLE, metastable: bool = False
+    ) -> Saturation:
+        feed, temperature = _rows(z, T)
+        found = eos.saturation_pressure(self.cubic, temperature, feed, branch, metastable)
+        ok = found.status == Status.OK
+        phases = Phases(
+            ok * SATURATION, temperature, found.P, feed, found.w, found.v_feed, found.v_incipient
+        )
+        d = by_parameters(self.response, phases, T=T, z=z)
+        w = Dual(found.w, d.y)
+        return Saturation(
+            found.status,
+            found.bubble,
+            found.liquid_liquid,
+            Dual(found.P, d.own * np.where(ok, found.P, 0.0)[:, None]),
+            w,
+            self._shifted(Dual(found.v_feed, d.v_x), Dual(feed, d.x)),
+            self._shifted(Dual(found.v_incipient, d.v_y), w),
+        )
+
+    def saturation_or_stand_in(
+        self, T: Operand, z: Operand, branch: Branch | None, measured_P: Operand
+    ) -> Reached:
+        """The saturation point, or where there is none a stand-in and a gap that leads back.
+
+        A `branch` of None is the dew point nearer `measured_P`. T is taken as constant.
+        """
+        feed, temperature, pressure = _rows(z, T, measured_P)
+        moving = z.broadcast_to(feed.shape) if isinstance(z, Dual) else feed
+        return saturation_or_stand_in(self, temperature, moving, branch, pressure)
+
+    def flash(self, T: Operand, P: Operand, z: Operand) -> Flash:
+        feed, temperature, pressure = _rows(z, T, P)
+        found = eos.flash(self.cubic, temperature, pressure, feed)
+        kind = np.where(found.two_phase, SPLIT, ONE_PHASE) * (found.status == Status.OK)
+        phases = Phases(
+            kind, temperature, pressure, found.x, found.y, found.v_x, found.v_y, found.beta
+        )
+        d = by_parameters(self.response, phases, T, P, z)
+        x, y = Dual(found.x, d.x), Dual(found.y, d.y)
+        return Flash(
+            found.status,
+            found.two_phase,
+            found.liquid_liquid,
+            found.third_phase,
+            Dual(found.beta, d.own),
+            x,
+            y,
+            self._shifted(Dual(found.v_x, d.v_x), x),
+            self._shifted(Dual(found.v_y, d.v_y), y),
+        )
+
+    def volume(self, T: Operand, P: Operand, z: Operand, root: Root = Root.STABLE) -> Dual:
+        """The volume of z as one phase, whether or not it would split."""
+        feed, temperature, pressure = _rows(z, T, P)
+        v = eos.phase(self.cubic, temperature, pressure, feed, root).v
+        phases = Phases(np.isfinite(v) * ONE_PHASE, temperature, pressure, feed, feed, v, v)
+        d = by_parameters(self.response, phases, T, P, z)
+        return self._shifted(Dual(v, d.v_x), Dual(feed, d.x))
+
+    def critical(self, z: Operand) -> Critical:
+        (feed,) = _rows(z)
+        found = eos.critical_point(self.cubic, feed)
+        ok = found.status == Status.OK
+        dT, dP = np.zeros((2, len(feed), self.p))
+        if self.p and ok.any():
+            moving = as_dual(z, self.p).broadcast_to(feed.shape)[ok]
+            dlnT, dlnP = critical_tangents(self.response, found.T[ok], found.v[ok], moving)
+            dT[ok], dP[ok] = dlnT * found.T[ok, None], dlnP * found.P[ok, None]
+        return Critical(found.status, Dual(found.T, dT), Dual(found.P, dP))
+
+    def _shifted(self, v: Dual, x: Dual) -> Dual:
+        shift = self.response.volume_shift
+        if shift is None:
+            return v
+        fractions = np.where(np.isnan(v.value)[:, None], 0.0, x.value)
+        change = fractions @ shift.tangent + shift.value @ x.tangent
+        return Dual(v.value - fractions @ shift.value, v.tangent - change)
+
+
+def _rows(z: Operand, *conditions: Operand) -> list[Array]:
+    """The plain values of z (N, n) and of the conditions (N,)."""
+    feed, values = value_of(z), [value_of(condition) for condition in conditions]
+    if feed.ndim == 2 and all(value.shape == feed.shape[:1] for value in values):
+        return [feed, *values]
+    shape = np.broadcast_shapes((1,), feed.shape[:-1], *(value.shape for value in values))
+    feed = np.broadcast_to(feed, shape + feed.shape[-1:])
+    return [feed, *(np.full(shape, value) for value in values)]

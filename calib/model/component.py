@@ -43,7 +43,7 @@ class Component:
     CAS: str | None = None
     smiles: str | None = None
     compound: str | None = None  # the database's name for it
-    estimated: tuple[str, ...] = ()  # constants that the database predicts from the structure
+    estimated: tuple[str, ...] = ()  # constants that the database only estimates
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():

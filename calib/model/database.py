@@ -1,17 +1,21 @@
 """From a name to a component, with constants from `chemicals`."""
 
+import re
 from dataclasses import fields
 from functools import cache
 from typing import Any
 
 from calib.core.errors import InputError, did_you_mean
 from calib.model.component import Component
-from calib.model.identifiers import find_compound
+from calib.model.identifiers import Compound, find_compound
 from calib.model.names import common_molecule, common_molecules
 from calib.model.splits import builtin_split
 
 _NEEDED = ("Tc", "Pc", "omega")
-_PREDICTIONS = ("JOBACK", "WILSON_JASPERSON")  # group-contribution methods, not measurements
+# Correlations, and a handbook that is the only source just where nothing has been measured.
+_ESTIMATES = ("JOBACK", "WILSON_JASPERSON", "ACENTRIC_DEFINITION", "YAWS")
+_HEAVY = 0.3  # kg/mol
+_LEAST_OMEGA_PER_MASS = 1.2  # mol/kg; heavy hydrocarbons have 2 to 3
 
 
 def resolve(name: str, **overrides: Any) -> Component:
@@ -38,10 +42,10 @@ def resolve(name: str, **overrides: Any) -> Component:
             f'There is no compound "{wanted}" in the database.{suggestion} '
             f"Try its CAS number, or {_how_to_define(name, lacking)}."
         )
-    found = {key: _constant(compound.CAS, key) for key in lacking}
+    found = {key: _constant(compound, key) for key in lacking}
     if missing := [key for key in lacking if found[key] is None]:
         raise InputError(
-            f'The database has no {_listed(missing, "or")} for "{name}" ({compound.name}, '
+            f'The database has no usable {_listed(missing, "or")} for "{name}" ({compound.name}, '
             f"CAS {compound.CAS}). To use it, {_how_to_define(name, missing)}."
         )
     values = {key: entry for key, entry in found.items() if entry is not None}
@@ -59,12 +63,12 @@ def resolve(name: str, **overrides: Any) -> Component:
     return Component(name, **(defaults | given | {"CAS": compound.CAS}))
 
 
-def identity(name: str) -> str | None:
+def identity(name: str, synonyms: bool = True) -> str | None:
     """The CAS number, which all spellings of a compound share; None if unknown or ambiguous."""
     if molecule := common_molecule(name):
         return molecule.CAS
     try:
-        compound = find_compound(name)
+        compound = find_compound(name, synonyms)
     except InputError:
         return None
     return compound.CAS if compound else None
@@ -76,7 +80,7 @@ def describe(component: Component) -> str:
         return "defined by its constants"
     text = f"{component.compound or component.name} (CAS {component.CAS})"
     if component.estimated:
-        text += f", with {_listed(component.estimated, 'and')} estimated from its structure"
+        text += f", with {_listed(component.estimated, 'and')} estimated"
     return text
 
 
@@ -86,24 +90,29 @@ def doubt(component: Component) -> str | None:
         return None
     return (
         f'"{component.name}" has no measured {_listed(component.estimated, "or")} in the database, '
-        "so estimates from its structure are used. They can be far off; give better values if you "
+        "so estimates are used. They can be far off; give better values if you "
         "have them."
     )
 
 
 @cache
-def _constant(CAS: str, key: str) -> tuple[float, bool] | None:
-    """The library's preferred value, and whether it is an estimate."""
+def _constant(compound: Compound, key: str) -> tuple[float, bool] | None:
+    """The library's preferred value among the believable ones, and whether it is an estimate."""
     import chemicals
 
-    methods = getattr(chemicals, f"{key}_methods")(CAS)
-    if not methods:
-        return None
-    value = float(getattr(chemicals, key)(CAS, method=methods[0]))
-    if key == "omega":  # it is defined by Tc and Pc, so it is no better than they are
-        sources = (_constant(CAS, "Tc"), _constant(CAS, "Pc"))
-        return value, any(source is not None and source[1] for source in sources)
-    return value, methods[0] in _PREDICTIONS
+    for method in getattr(chemicals, f"{key}_methods")(compound.CAS):
+        value = float(getattr(chemicals, key)(compound.CAS, method=method))
+        if _believable(compound, key, value):
+            return value, method in _ESTIMATES
+    return None
+
+
+def _believable(compound: Compound, key: str, value: float) -> bool:
+    """The library holds a few slips: 0.869 K for phenanthrene's Tc, 7e-7 for n-C37's omega."""
+    if key != "omega":
+        return value > {"Tc": 1.0, "Pc": 1e4}[key]
+    heavy = compound.molar_mass > _HEAVY and re.fullmatch(r"C\d+H\d+", compound.formula)
+    return value > (_LEAST_OMEGA_PER_MASS * compound.molar_mass if heavy else -1.0)
 
 
 def _how_to_define(name: str, keys: list[str]) -> str:

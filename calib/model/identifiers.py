@@ -27,9 +27,10 @@ _CAS, _FORMULA, _MOLAR_MASS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1,
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d", re.ASCII)
 _ELEMENT = re.compile(r"(Cl|Br|Si|Ne|Kr|Xe|[CHNOSFIPB])([1-9]\d{0,2})?", re.ASCII)
 _ISOMERS_SHOWN = 4
-# The library answers these with one isomer.
-_FAMILIES = frozenset(
-    ("xylene", "dimethylbenzene", "trimethylbenzene", "butene", "butylene", "methylnaphthalene")
+# The library answers these with one arbitrary isomer.
+_FAMILY = re.compile(
+    r"xylene|(di|tri)methylbenzene|butene|butylene|methylnaphthalene|decalin|decahydronaphthalene"
+    r"|[a-z]+[ae]nes"
 )
 
 
@@ -60,7 +61,7 @@ def find_compound(name: str, synonyms: bool = True) -> Compound | None:
         return next(_matches(text, _CAS, _CAS + 1), None) or _by_name(text, synonyms)
     if not synonyms:
         return _by_name(text, synonyms)
-    if text.casefold().removesuffix("s") in _FAMILIES:
+    if _FAMILY.fullmatch(text.casefold()):
         raise InputError(f'"{name}" stands for several isomers. Name one, or give its CAS number.')
     atoms = _atoms(text.upper() if re.fullmatch(r"c\d*h\d+", text) else text)
     if atoms and len(atoms) == len(dict(atoms)):
@@ -71,10 +72,8 @@ def find_compound(name: str, synonyms: bool = True) -> Compound | None:
 
 def _by_name(text: str, synonyms: bool) -> Compound | None:
     # Very short synonyms, such as "F1" or "PC2", are codes from other fields.
-    end = None if synonyms and (len(text) > 3 or re.fullmatch(r"R\d\d", text)) else _COMMON_NAME + 1
+    end = None if synonyms and len(text) > 3 else _COMMON_NAME + 1
     spellings = (text, text.replace("_", " "), text.removeprefix("n-"), text.replace(" ", ""))
-    if refrigerant := re.fullmatch(r"[Rr](\d{2,4}[a-zA-Z]{0,2})", text):
-        spellings += (f"R-{refrigerant[1]}", f"R {refrigerant[1]}")  # type: ignore[assignment]
     for spelling in dict.fromkeys(spellings):
         if compound := next(_matches(spelling, _IUPAC_NAME, end), None):
             return compound

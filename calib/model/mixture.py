@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -65,7 +66,8 @@ class Mixture:
         if name in self.positions:
             return name
         found = [own for own in self.names if folded(own) == folded(name)]
-        if not found and (CAS := identity(name)):
+        # The database lists misspellings among its synonyms; a near miss is taken for one.
+        if not found and (CAS := identity(name, synonyms=not _near_miss(name, self.names))):
             found = [each.name for each in self.components if _identity(each) == CAS]
         if len(found) > 1:
             raise InputError(f'"{name}" could be "{found[0]}" or "{found[1]}" in this model.')
@@ -219,6 +221,10 @@ class Mixture:
                 raise missing_pair(self.table, pair, (self.names[i], self.names[j]))
             A[g], exponents[g] = values[0], exponent(*values)
         return weights * A[:, None, None], exponents
+
+
+def _near_miss(name: str, names: Iterable[str]) -> bool:
+    return bool(get_close_matches(folded(name), [folded(own) for own in names], cutoff=0.9))
 
 
 def _identity(component: Component) -> str | None:

@@ -54,6 +54,16 @@ def common_molecule(name: str) -> Molecule | None:
     return _index().get(folded(normal_alkane(name) or name))
 
 
+def short_name(name: str) -> str | None:
+    """A common molecule's shortest usual name, such as CO2, iC4 or nC7."""
+    molecule = common_molecule(name)
+    if molecule is None:
+        return None
+    if molecule.name.startswith("n-"):
+        return f"nC{sum(molecule.groups.values()):.0f}"
+    return min((molecule.name, *_aliases().get(molecule.name, ())[:1]), key=len)
+
+
 @cache
 def common_molecules() -> tuple[Molecule, ...]:
     return tuple(
@@ -68,8 +78,13 @@ def _parse_groups(text: str) -> FrozenDict[str, float]:
 
 
 @cache
+def _aliases() -> dict[str, list[str]]:
+    return {row["name"]: row["aliases"].split(";") for row in bundled_rows("aliases")}
+
+
+@cache
 def _index() -> dict[str, Molecule]:
-    aliases = {row["name"]: row["aliases"].split(";") for row in bundled_rows("aliases")}
+    aliases = _aliases()
     index = {}
     for molecule in common_molecules():
         name = molecule.name

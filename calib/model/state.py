@@ -14,6 +14,7 @@ class Fluid:
     composition: Mapping[str, float]
     standard_temperature: float = STANDARD_TEMPERATURE
     standard_pressure: float = ATMOSPHERE
+    temperature: float | None = None  # of the reservoir, or of the fluid's data
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,7 @@ class State:
     fluids: Mapping[str, Fluid] = field(default_factory=dict)
     # The pseudo-components that stand for each plus fraction, lightest first.
     fractions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Where the data lies, and so where an export fixes a k_ij(T) by default.
+    temperature: float | None = None
+    # What the user should know about how the model's file was read.
+    notes: tuple[str, ...] = field(default=(), compare=False)

@@ -1,0 +1,1 @@
+"""Eclipse 300 fluid decks, in and out."""

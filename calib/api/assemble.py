@@ -31,6 +31,7 @@ def assemble(
     uncertainty: Uncertainty | None = None,
     notes: Sequence[str] = (),
     analyses: Sequence[Section] = (),
+    half_width: Any = lambda values, columns: None,  # for the bands, where nothing was fitted
 ) -> Record:
     problem = calibration.problem
     run = {
@@ -38,10 +39,11 @@ def assemble(
         "inputs": input_hashes(job.inputs),
         "solver": _solver(calibration),
     }
+    bands = uncertainty.half_width if uncertainty else half_width
     sections = (
         _answer(calibration, uncertainty, notes),
         *calibration.sections,
-        Section("figures", "Model and data", figures=partial(_figures, calibration, uncertainty)),
+        Section("figures", "Model and data", figures=partial(_figures, calibration, bands)),
         *_error_bars(problem, uncertainty),
         *analyses,
         data_checks(problem, calibration.before.trial),
@@ -133,12 +135,12 @@ def _error_bars(problem: Problem, uncertainty: Uncertainty | None) -> Iterator[S
     yield Section("error_bars", "Error bars", text, tuple(listings), warnings)
 
 
-def _figures(calibration: Calibration, uncertainty: Uncertainty | None) -> list[Figure]:
+def _figures(calibration: Calibration, half_width: Any) -> list[Figure]:
     fitted, datasets = calibration.solution is not None, calibration.problem.datasets
     models = Comparison(
         Trial(calibration.before.trial.state) if fitted else None,
         calibration.after.trial,
-        uncertainty.half_width if uncertainty else lambda values, columns: None,
+        half_width,
         {f"{label}, unfitted": run.trial for label, run in calibration.references.items()},
     )
     own = [figure for dataset in datasets for figure in dataset.figures(models)]

@@ -1,6 +1,7 @@
 """Fit a model to data, or compare one with it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,10 @@ from calib.fitting.analyses import analyse
 from calib.fitting.calibration import calibrate, compare
 from calib.fitting.jobs.cluster import check_scheduler
 from calib.fitting.jobs.work import Executor, using
+from calib.fitting.uncertainty.pedigree import Pedigree
+from calib.fitting.uncertainty.prediction import with_intervals
 from calib.io.analyses import wanted_analyses
+from calib.io.entries import existing_file
 from calib.io.job import Job, prepare
 from calib.io.table_config import load_source
 
@@ -48,7 +52,7 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
         model = Model.load(model)
     if model is not None and not isinstance(model, Model):
         raise InputError(f"model is a calib.Model or a path, not a {type(model).__name__}.")
-    return run_predict(prepare(load_source(config), model and model._state))
+    return run_predict(prepare(load_source(config), model and model._state), model)
 
 
 def run_fit(job: Job, executor: Executor) -> Result:
@@ -61,11 +65,29 @@ def run_fit(job: Job, executor: Executor) -> Result:
         analysed = analyse(plan, calibration, wanted)
     after = calibration.after
     record = assemble(job, calibration, analysed.uncertainty, plan.notes, analysed.sections)
-    return Result(record, Model._from_state(after.trial.state), job)
+    pedigree = Pedigree.of(calibration, analysed.uncertainty.covariance)
+    return Result(record, Model._from_state(after.trial.state, pedigree), job)
 
 
-def run_predict(job: Job) -> Result:
+def run_predict(job: Job, model: Model | None = None) -> Result:
     problem = job.context.problem
     notes = ["The [[fit]] entries play no part in a prediction."] if job.source.config.fit else []
-    record = assemble(job, compare(problem, job.references), notes=notes)
-    return Result(record, Model._from_state(problem.base), job)
+    comparison = compare(problem, job.references)
+    pedigree = model._pedigree if model else _named_pedigree(job)
+    if pedigree is None:
+        record = assemble(job, comparison, notes=notes)
+    else:
+        comparison, half, section = with_intervals(comparison, pedigree)
+        record = assemble(job, comparison, None, notes, [section], pedigree.half_width)
+        calculated = record.points["calculated"]
+        points = record.points.assign(low=calculated - half, high=calculated + half)
+        record = replace(record, points=points)
+    return Result(record, Model._from_state(problem.base, pedigree), job)
+
+
+def _named_pedigree(job: Job) -> Pedigree | None:
+    """That of [model] `file`, unless the config changes the model."""
+    if (file := job.source.config.model.file) is None:
+        return None
+    saved = Model.load(existing_file(file, job.source.folder))
+    return saved._pedigree if saved._state.mixture == job.context.problem.base.mixture else None

@@ -3,8 +3,9 @@
 import pickle
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
+from queue import Empty, SimpleQueue
 from typing import Any
 from uuid import uuid4
 
@@ -46,35 +47,37 @@ def on_cluster(
     work: Work, positions: Sequence[int], address: str
 ) -> Generator[Finished, None, None]:
     with connected(address) as client:
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         # As a task's result, not scattered data, the work outlives any worker that holds it.
         shared = client.submit(bytes, pickle.dumps(work), key=f"calib-work-{uuid4().hex}")
         size = -(-len(positions) // MOST_TASKS)
-        pending = {
-            client.submit(_run, shared, __version__, tuple(positions[i : i + size]), pure=False)
-            for i in range(0, len(positions), size)
-        }
-        idle = 0.0
+        batches = [tuple(positions[i : i + size]) for i in range(0, len(positions), size)]
+        futures = [client.submit(_run, shared, __version__, b, pure=False) for b in batches]
+        done: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
         try:
-            while pending:
-                try:
-                    done, pending = wait(pending, LOOK_EVERY, return_when="FIRST_COMPLETED")
-                except TimeoutError:
-                    idle = 0.0 if client.nthreads() else idle + LOOK_EVERY
-                    if idle > WORKER_TIMEOUT:
-                        raise InputError(
-                            f'the Dask scheduler at "{address}" has no worker. Start one with '
-                            f"`dask worker {address}`."
-                        ) from None
-                    continue
-                for finished in client.gather(list(done)):
-                    yield from finished
+            for _ in futures:
+                yield from _next(client, done, address).result(timeout=WORKER_TIMEOUT)
         except (OSError, ImportError, KilledWorker, CancelledError) as error:
             raise InputError(
-                f'the Dask cluster at "{address}" failed ({error}). It must stay up, and every '
-                f"worker needs eos-calib {__version__}."
+                f'the Dask cluster at "{address}" failed ({type(error).__name__}). It must stay '
+                f"up, and every worker needs eos-calib {__version__}."
             ) from None
+
+
+def _next(client: Any, done: "SimpleQueue[Any]", address: str) -> Any:
+    idle = 0.0
+    while idle <= WORKER_TIMEOUT:
+        with suppress(Empty):
+            return done.get(timeout=LOOK_EVERY)
+        if client.status != "running":
+            raise ConnectionError
+        idle = 0.0 if client.nthreads() else idle + LOOK_EVERY
+    raise InputError(
+        f'the Dask scheduler at "{address}" has no worker. Start one with `dask worker {address}`.'
+    )
 
 
 def _run(message: bytes, version: str, positions: Sequence[int]) -> list[Finished]:

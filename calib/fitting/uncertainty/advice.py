@@ -143,6 +143,16 @@ def on_unknown_scatter(batches: Sequence[Batch]) -> Iterator[str]:
         )
 
 
+def on_loss_scale(loss: Loss, batches: Sequence[Batch], r: Array) -> Iterator[str]:
+    """Cauchy's loss has many minima once it takes most points for outliers."""
+    unstated = [batch for batch in batches if not batch.stated and loss.name == "cauchy"]
+    if beyond := [_label(b) for b in unstated if np.median(np.abs(r[b.points])) > loss.scale]:
+        yield (
+            f"The Cauchy loss takes most points of {listed(beyond)} for outliers, so the intervals "
+            "may be too narrow. State a `sigma` near the real scatter, or raise `loss_scale`."
+        )
+
+
 def on_stated_sigmas(
     loss: Loss, batches: Sequence[Batch], r: Array, scatter: Scatter
 ) -> Iterator[str]:

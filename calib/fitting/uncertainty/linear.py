@@ -88,6 +88,7 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
         *advice.on_weakness(problem, half, np.diag(inverse), by_data.blind),
         *advice.on_sources(problem, influence * pulls[:, None], stderr),
         *advice.on_unknown_scatter(unscaled),
+        *advice.on_loss_scale(problem.loss, batches, r),
         *advice.on_stated_sigmas(problem.loss, batches, r, scatter),
     )
     intervals = np.column_stack([values - half, values + half])

@@ -32,8 +32,7 @@ BURN_IN = 0.3  # of the steps
 MOST_KEPT = 1000  # steps of an ensemble; a longer chain is thinned
 FREEDOM_TO_INTEGRATE = 2.0  # with less, the posterior piles up where a batch is matched exactly
 LARGEST_R_HAT = 1.05
-FEWEST_TIMES = 50  # autocorrelation times in all ensembles' kept steps, as emcee advises
-FEWEST_SAMPLES = 400
+FEWEST_TIMES = 50  # autocorrelation times in the kept steps, as emcee advises
 TITLE = "MCMC"
 
 
@@ -69,11 +68,7 @@ def sample(problem: Problem, values: Array, uncertainty: Uncertainty, steps: int
     r_hat, samples = _r_hat(chains), len(draws) / times
     quantiles = np.where(known, np.quantile(draws, [1 - UPPER, 0.5, UPPER], axis=0), np.nan)
     intervals = quantiles[[0, 2]].T
-    settled = (
-        (r_hat < LARGEST_R_HAT)
-        & (ENSEMBLES * chains.shape[1] > FEWEST_TIMES * times)
-        & (samples > FEWEST_SAMPLES)
-    )
+    settled = (r_hat < LARGEST_R_HAT) & (chains.shape[1] > FEWEST_TIMES * times)
     columns = {
         "value": values,
         "median": quantiles[1],
@@ -167,7 +162,7 @@ def _warnings(
     if (known & ~settled).any():
         yield (
             f"MCMC has not converged for {names_of(problem, known & ~settled)}, so do not rely on "
-            f"its interval. Ask for more steps, such as {4 * steps}."
+            f"its interval. Ask for more steps, such as {max(3 * steps, 1000)}."
         )
     if not known.all():
         yield (

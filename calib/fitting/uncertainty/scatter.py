@@ -59,10 +59,14 @@ def stiffness(loss: Loss, r: Array, stated: bool) -> float:
         # Stein's identity gives the slope for normal errors; an outlier's pull hardly changes.
         inliers = max(float(np.mean(np.abs(r) < OUTLIER)), 1 / len(r))
         return inliers * float(_DENSITY @ (_NORMAL * pull(loss, _NORMAL)))
-    # The slope at the residuals themselves is too ragged when they are few or far beyond the scale.
-    step = max(WINDOW * MAD_TO_SIGMA * float(np.median(np.abs(r))), 1e-6 * loss.scale)
-    slope = np.mean(pull(loss, r + step) - pull(loss, r - step)) / (2 * step)
-    return float(max(slope, LEAST_SLOPE * loss.rho((r / loss.scale) ** 2)[1].mean()))
+    return max(_slopes(loss, r).mean(), LEAST_SLOPE * loss.rho((r / loss.scale) ** 2)[1].mean())
+
+
+def _slopes(loss: Loss, r: Array) -> Array:
+    """Smoothed, since far beyond the scale only the residuals that the fit has zeroed have any."""
+    scatter = MAD_TO_SIGMA * float(np.median(np.abs(r)))
+    step = max(WINDOW * scatter**2 / (scatter + loss.scale), 1e-6 * loss.scale)
+    return (pull(loss, r + step) - pull(loss, r - step)) / (2 * step)
 
 
 def measure(loss: Loss, batches: list[Batch], r: Array, leverage: Array) -> Scatter:
@@ -81,9 +85,16 @@ def measure(loss: Loss, batches: list[Batch], r: Array, leverage: Array) -> Scat
     variance = sums / np.maximum(own, FEWEST_FREEDOM)
     variance = np.where(enough, variance, np.maximum(variance, pooled))
     freedom = np.where(enough, own, max(total, FEWEST_FREEDOM))
-    normal = _DENSITY @ pull(loss, _NORMAL) ** 2
-    for index in np.flatnonzero(~unstated):
-        chosen = batches[index].points
-        outlying = (np.abs(r[chosen]) >= OUTLIER) & (loss.name != "linear")
-        variance[index], freedom[index] = np.where(outlying, squares[chosen], normal).mean(), MANY
+    for index, batch in enumerate(batches):
+        some = r[batch.points]
+        if loss.name == "linear" and batch.stated:
+            variance[index], freedom[index] = 1.0, MANY
+        elif batch.stated:
+            normal = _DENSITY @ pull(loss, _NORMAL) ** 2
+            variance[index] = np.where(abs(some) < OUTLIER, normal, squares[batch.points]).mean()
+            freedom[index] = MANY
+        elif loss.name != "linear":
+            # The stiffness is estimated too, and its own doubt costs degrees of freedom.
+            doubt = _slopes(loss, some).var() / len(some) / stiffness(loss, some, False) ** 2
+            freedom[index] = max(1 / (1 / freedom[index] + 2 * doubt), FEWEST_FREEDOM)
     return Scatter(variance, freedom, own)

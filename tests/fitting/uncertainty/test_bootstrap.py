@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from calib.fitting.uncertainty.bootstrap import bootstrap
+from calib.fitting.uncertainty.resampling import draw_weights, list_strata
+from tests.fitting.toy import Curve, noise, problem_of, solved, stated
+
+LABS = np.repeat(np.arange(8), 10)
+BIASED = 0.2 * noise(80) + stats.norm.ppf((LABS + 0.5) / 8)
+ONES = np.ones((80, 1))
+
+
+def resampled(problem, refits=20):
+    return bootstrap(problem, *solved(problem), refits)
+
+
+def test_biased_sources_give_the_interval_of_their_means():
+    problem = problem_of(Curve(ONES, BIASED, source=LABS.astype(str)))
+    found, means = resampled(problem, 400), BIASED.reshape(8, 10).mean(axis=1)
+    half = stats.t.ppf(0.975, 7) * stats.sem(means)
+    assert found.intervals[0] == pytest.approx(means.mean() + np.array([-half, half]), abs=half / 6)
+    assert found.covariance.half_width(np.eye(1)) == pytest.approx([half], rel=0.1)
+    assert half > 3 * np.diff(solved(problem)[1].intervals)[0, 0] / 2
+    assert found.section.warnings == () and found.section.figures()
+
+
+@pytest.mark.parametrize(
+    ("T", "unit", "words"),
+    [(300.0 + 10 * LABS + 0.01 * noise(80), "isotherm", "drew isotherms"), (300.0, "row", "rows")],
+)
+def test_few_sources_fall_back_and_say_so(T, unit, words):
+    section = resampled(
+        problem_of(Curve(ONES, BIASED, source=(LABS // 4).astype(str), T=T))
+    ).section
+    drawn = section.listings[1].frame.iloc[0]
+    assert (drawn["drawn_by"], drawn["clusters"]) == (unit, 8 if unit == "isotherm" else 80)
+    assert words in section.warnings[0]
+
+
+def test_sources_are_drawn_whole_and_within_each_data_set():
+    labs = LABS.astype(str)
+    problem = problem_of(
+        Curve(ONES, BIASED, source=labs), Curve(ONES, BIASED, source=labs, name="b")
+    )
+    weights = draw_weights(problem, list_strata(problem), np.random.default_rng(0)).reshape(
+        2, 8, 10
+    )
+    assert not np.ptp(weights, axis=2).any() and (weights[0] != weights[1]).any()
+    assert weights.sum(axis=(1, 2)) == pytest.approx([80, 80])
+
+
+def test_the_seed_decides_the_draws():
+    curve = Curve(ONES, BIASED)
+    a, b, c = (resampled(problem_of(curve, settings={"seed": s})).intervals for s in (1, 1, 2))
+    assert (a == b).all() and (a != c).all()
+
+
+def test_a_data_set_too_small_to_draw_from_still_adds_its_error():
+    found = resampled(problem_of(stated(Curve([[1.0]], np.array([3.0])), 0.5)), 300)
+    assert found.intervals[0] == pytest.approx([3 - 0.98, 3 + 0.98], abs=0.2)
+
+
+def test_no_interval_for_what_one_source_alone_determines_or_for_a_redundant_pair():
+    X = np.column_stack([ONES, LABS == 0, *[np.tile([1.0, -1], 40)] * 2])
+    found = resampled(problem_of(Curve(X, BIASED, source=LABS.astype(str))), 40)
+    assert np.isnan(found.intervals).all(axis=1).tolist() == [False, True, True, True]
+    assert found.covariance is None
+    assert "no bootstrap interval for p1:" in found.section.warnings[0]

@@ -46,6 +46,9 @@ class Entry:
     name: str
     table: Table
     options: Mapping[str, Any] = field(default_factory=dict)  # only those that the user gave
+    # Every entry of the config that describes a fluid, with its type: a report's tables rely on
+    # one another for stage pressures and the measured saturation point.
+    report: tuple[tuple[str, "Entry"], ...] = ()
 
 
 @dataclass(frozen=True)

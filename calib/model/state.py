@@ -29,3 +29,5 @@ class State:
     temperature: float | None = None
     # What the user should know about how the model's file was read.
     notes: tuple[str, ...] = field(default=(), compare=False)
+    # During a fit: a plus fraction's varied inputs, by (input, fluid). They are not saved.
+    inputs: Mapping[tuple[str, str], float] = field(default_factory=dict, compare=False)

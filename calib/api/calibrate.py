@@ -52,7 +52,7 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
         model = Model.load(model)
     if model is not None and not isinstance(model, Model):
         raise InputError(f"model is a calib.Model or a path, not a {type(model).__name__}.")
-    return run_predict(prepare(load_source(config), model and model._state), model)
+    return run_predict(prepare(load_source(config), model._state if model else None), model)
 
 
 def run_fit(job: Job, executor: Executor) -> Result:

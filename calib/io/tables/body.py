@@ -232,7 +232,8 @@ def _conditions(
     stated, used = {}, set()
     for column, by_line in statements.items():
         # A title's value may be nominal, so it serves only where nothing else can.
-        if max(by_line) > top or (column.required and column.name not in present):
+        wanted = column.required or column.name in request.from_titles
+        if max(by_line) > top or (wanted and column.name not in present):
             values = ["", *by_line.values()]
             blocks = np.searchsorted(list(by_line), rows.lines)
             stated[column] = [values[block] for block in blocks.tolist()]

@@ -15,7 +15,7 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(
-    r"(?P<sign>[-+]?)(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)"
+    r"(?P<sign>[-+]?)(?P<digits>[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|(?<=\d\.) (?=\d))*)"
     r"(?:(?:[eEdD]| ?[x×*·] ?10\^)(?P<power>[-+]?\d{1,4}))?"
     r" ?(?P<unit>[^*†‡]*?) ?[*†‡]*",
     re.ASCII,
@@ -24,7 +24,7 @@ _NUMBER = re.compile(
 
 def _mantissa(decimal: str, groups: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}([{groups}])(?:\d\d\1)*\d{{3}}(?:\1\d{{3}})*"
-    return re.compile(rf"(?:{grouped}|\d*)(?:[{decimal}]\d*(?: \d{{1,3}})*)?")
+    return re.compile(rf"(?:{grouped}|\d*)(?:[{decimal}](?: \d)?\d*(?: \d{{1,3}})*)?")
 
 
 _WITH_POINT, _WITH_COMMA = _mantissa(".", ", '’"), _mantissa(",", ". '’")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from calib.core.arrays import Array, Mask
+from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import did_you_mean
 from calib.io.tables.body import Body
 from calib.io.tables.cells import is_ditto, is_missing
 from calib.io.tables.duplicates import merge, with_matching_unit
-from calib.io.tables.grid import TEXT, Grid, quoted
+from calib.io.tables.grid import TEXT, Grid, quoted, row_list
 from calib.io.tables.headers import Meaning, clean, key, understand
 from calib.io.tables.heading import Heading, has_wrong_unit, list_headers, positions_of
 from calib.io.tables.numbers import Scan, decimal_mark, resolve, scan_column
@@ -70,6 +70,7 @@ def read_columns(body: Body, heading: Heading, request: Request) -> Columns:
     written: dict[str, list[Written]] = {}
     for at, scan in scans.items():
         values, bad, units = resolve(scan, found.decimal)
+        found.notes += _tidied(scan, values, headers[at], lines)
         if at in companions:
             units = _row_units(body.grid.column(companions[at]), values) | units
         if bad.any():
@@ -88,6 +89,18 @@ def read_columns(body: Body, heading: Heading, request: Request) -> Columns:
         found.notes += found.numbers[name].notes
     _read_texts(found, body, heading, meanings, request)
     return found
+
+
+def _tidied(scan: Scan, values: Array, header: str, lines: Indices) -> list[str]:
+    """Notes on numbers that were read in spite of a footnote mark or a stray space."""
+    rows = np.flatnonzero(scan.unusual & ~np.isnan(values)).tolist()
+    rows = [row for row in rows if re.search(r"\. \d|[*†‡]$", scan.text[row])]
+    if not rows:
+        return []
+    cell = f"{quoted(scan.text[rows[0]])} was read as {values[rows[0]]:.10g}"
+    return [
+        f"In {quoted(header)}, {row_list(lines[rows])}: {cell}{', and so on' * (len(rows) > 1)}."
+    ]
 
 
 def _given_units(heading: Heading, body: Body, request: Request) -> dict[int, str]:

@@ -51,9 +51,9 @@ def find_heading(grid: Grid, request: Request) -> Heading | None:
                 if len(stacked) > 1 and not all(_spreads(cells) for _, cells in stacked):
                     break
                 heading = _heading(stacked, rows[end : end + 1], request)
-                if heading.meanings and (best is None or heading.score > best.score):
+                if heading.numeric and (best is None or heading.score > best.score):
                     best = heading
-        if best and best.complete:
+        if best and best.score >= (True, 2):
             break
     return best
 
@@ -105,10 +105,7 @@ def _heading(names: Rows, below: Rows, request: Request) -> Heading:
         }
         meanings = failed | _meanings(headers, request)
     found = {meaning.column.name for meaning in meanings.values()}
-    stated = {
-        column.name for column in request.spec.columns if column.name == "T" and len(found) > 1
-    }
-    complete = all(c.name in found | stated for c in request.spec.columns if c.required)
+    complete = all(c.name in found for c in request.spec.columns if c.required)
     return Heading(names[0][0], last, tuple(headers), dict(sorted(meanings.items())), complete)
 
 

@@ -87,7 +87,7 @@ def convert(
                 own = _parse(text, written, request)
                 shown = shown or own
                 mixed = (own.basis, own.molar) != (shown.basis, shown.molar)
-                if (unit and not _refines(own, unit)) or (mixed and own.label != "%"):
+                if own.label != "%" and (mixed or (unit and not _refines(own, unit))):
                     raise InputError(f'the unit "{text}" contradicts "{shown.label}".')
             values[rows] = to_si(written.values[rows], own)
     assert shown is not None
@@ -126,7 +126,7 @@ def _refines(unit: Unit, vague: Unit) -> bool:
     return (
         same_scale
         and (unit.offset == vague.offset or not says_zero)
-        and (unit.basis == vague.basis or not says_basis or unit.label == "%")
+        and (unit.basis == vague.basis or not says_basis)
     )
 
 
@@ -182,6 +182,8 @@ def _composition_unit(
     if unit.label == "-" and len(totals) and (abs(totals - 100) < _SUM_TOLERANCE).all():
         unit = replace(unit, label="%", scale=0.01)
         notes.append(f'"{written.header}" was read in per cent, since the values add up to 100.')
+    elif unit.scale == 0.01 and not written.row_units and not (written.values > 1).any():
+        notes.append(f'"{written.header}" was read in per cent, though no value is above 1.')
     elif vague and unit.scale != 1:
         notes.append(f'"{written.header}" was read on a mole basis.')
     return unit, notes

@@ -1,9 +1,10 @@
 """The way in: tell what a source is, and find the table in it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import pandas as pd
 
@@ -19,6 +20,8 @@ from calib.io.tables.frames import frame_grid
 from calib.io.tables.grid import Grid, quoted, row_list
 from calib.io.tables.heading import Heading, find_heading, no_heading
 from calib.io.tables.request import Request
+from calib.io.tables.thermoml.document import is_xml, parse
+from calib.io.tables.thermoml.table import guess_thermoml_kind, thermoml_table
 from calib.io.tables.workbooks import Sheet, is_workbook, read_workbook
 
 _SAMPLE_CHARACTERS = 300_000
@@ -45,16 +48,29 @@ def read_table(
     decimal: str | None = None,
     lines: Sequence[int] | None = None,
     atmosphere: float = ATMOSPHERE,
+    from_titles: Collection[str] = (),
 ) -> Table:
     """Read a text file, a workbook, a ThermoML file or a DataFrame as a table of kind `spec`.
 
-    `origin` is what messages call it. The other keywords are the [[data]] keys of the same names.
+    `origin` is what messages call it. `from_titles` names the conditions, "T" or "P", that a
+    title may give when no column does. The other keywords are the [[data]] keys of the same names.
     """
     request = Request(
-        spec, origin, columns or {}, units or {}, where or {}, decimal, lines, atmosphere
+        spec,
+        origin,
+        columns or {},
+        units or {},
+        where or {},
+        decimal,
+        lines,
+        atmosphere,
+        from_titles,
     )
     with located(origin):
         content = _load(source, sheet)
+    if isinstance(content, Element):
+        return thermoml_table(content, request)
+    with located(origin):
         found = _find(content, request)
     if found.sheet:
         request = replace(request, origin=f"{origin}, sheet {quoted(found.sheet)}")
@@ -66,17 +82,23 @@ def read_table(
 def guess_kind(
     source: Path | pd.DataFrame, specs: Iterable[TableSpec], sheet: str | int | None = None
 ) -> str:
-    """The kind of data that explains most of the table's columns; the earlier one in a tie."""
+    """The kind of data that explains most of the table's columns.
+
+    In a tie, it is the one that the name of the file or sheet mentions, or else the earlier one.
+    """
     origin = "the DataFrame" if isinstance(source, pd.DataFrame) else str(source)
     with located(origin):
         content = _load(source, sheet)
+        if isinstance(content, Element):
+            return guess_thermoml_kind(content)
         scores = {}
         for spec in specs:
             found = _find(content, Request(spec, origin, {}, {}, {}, None, None, ATMOSPHERE))
             if found.heading and found.heading.complete:
                 filled = found.grid.take(slice(found.heading.last + 1, None)).filled().any(axis=0)
                 used = {m.column.name for at, m in found.heading.meanings.items() if filled[at]}
-                scores[spec.kind] = len(used)
+                named = spec.kind in f"{Path(origin).stem} {found.sheet}".casefold()
+                scores[spec.kind] = len(used), named
         if not scores:
             raise InputError(
                 "its headers fit no kind of data. Write a config whose [[data]] entry gives the "
@@ -91,7 +113,7 @@ class Text:
     code_page: str | None
 
 
-def _load(source: Path | pd.DataFrame, sheet: str | int | None) -> Text | list[Sheet]:
+def _load(source: Path | pd.DataFrame, sheet: str | int | None) -> Text | list[Sheet] | Element:
     data = b"" if isinstance(source, pd.DataFrame) else read_bytes(Path(source))
     if is_workbook(data):
         return _chosen(read_workbook(data), sheet)
@@ -99,7 +121,8 @@ def _load(source: Path | pd.DataFrame, sheet: str | int | None) -> Text | list[S
         raise InputError("this is not a workbook, so it has no sheets. Remove sheet.")
     if isinstance(source, pd.DataFrame):
         return [Sheet("", frame_grid(source))]
-    return Text(*decode(data))
+    text, code_page = decode(data)
+    return parse(text) if is_xml(text) else Text(text, code_page)
 
 
 def _chosen(sheets: list[Sheet], wanted: str | int | None) -> list[Sheet]:
@@ -174,8 +197,7 @@ def _fit(sample: str, separator: str, request: Request) -> tuple[bool, int, int]
 
 def _find_sheet(sheets: list[Sheet], request: Request) -> Found:
     if len(sheets) == 1:
-        found = _within(sheets[0].grid, request)
-        return replace(found, notes=(*sheets[0].notes, *found.notes))
+        return _within(sheets[0].grid, request)
     long_enough = [s for s in sheets if len(s.grid) >= (request.lines or [0])[0]] or sheets
     tables = [(sheet, _within(sheet.grid, request)) for sheet in long_enough]
     fitting = [(s, f) for s, f in tables if f.heading and f.heading.score >= (True, 2)]
@@ -191,5 +213,5 @@ def _find_sheet(sheets: list[Sheet], request: Request) -> Found:
         key=lambda t: (t[1].heading.score if t[1].heading else (), len(t[1].grid)),
     )
     others = ", ".join(quoted(other.name) for other in sheets if other is not sheet)
-    notes = (f"Sheets not used: {others}.", *sheet.notes, *found.notes)
+    notes = (f"Sheets not used: {others}.", *found.notes)
     return replace(found, notes=notes, sheet=sheet.name)

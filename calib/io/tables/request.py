@@ -1,6 +1,6 @@
 """What the caller wants from a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ class Request:
     decimal: str | None
     lines: Sequence[int] | None
     atmosphere: float
+    from_titles: Collection[str] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

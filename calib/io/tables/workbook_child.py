@@ -1,6 +1,6 @@
 """A program that parses the workbook on its input and writes the cells to its output.
 
-It answers with a list of sheets, with a text if the file is unreadable, or with the shape of a
+It answers with a list of sheets, with a text if the file is unreadable, or with the cell count of a
 workbook that is too large. It imports nothing of the package, so that it starts quickly.
 """
 
@@ -33,7 +33,7 @@ def _parse(data: bytes, most_cells: int) -> Any:
             last_row, last_column = sheet.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
             if cells > most_cells:
-                return -(-cells // (last_column + 1)), last_column + 1
+                return cells
             rows = [
                 [cell if isinstance(cell, float | str | int) else str(cell) for cell in row]
                 for row in sheet.to_python(skip_empty_area=False)

@@ -11,7 +11,7 @@ import numpy as np
 
 from calib.core.errors import InputError
 from calib.io import limits
-from calib.io.tables.archives import inspect_archive
+from calib.io.tables.archives import PER_CENT, Marks, check_cells, inspect_archive
 from calib.io.tables.frames import split_cells
 from calib.io.tables.grid import TEXT, Grid
 
@@ -25,7 +25,6 @@ class Sheet:
     name: str
     grid: Grid
     hidden: bool = False
-    notes: tuple[str, ...] = ()
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,7 +34,7 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes) -> list[Sheet]:
     """Every worksheet, with formulas as their saved values."""
     marks = inspect_archive(data) if data.startswith(_ZIP) else {}
-    sheets = [_sheet(*sheet, marks.get(sheet[0], {})) for sheet in _parse_apart(data)]
+    sheets = [_sheet(*sheet, marks.get(sheet[0], Marks())) for sheet in _parse_apart(data)]
     if not sheets:
         raise InputError("the workbook has no sheets.")
     return sheets
@@ -43,7 +42,12 @@ def read_workbook(data: bytes) -> list[Sheet]:
 
 def _parse_apart(data: bytes) -> list[Any]:
     """The parser ends its process when a damaged file asks for too much memory, so it gets one."""
-    job = ([str(path) for path in sys.path], limits.MAX_WORKBOOK_MEMORY, limits.MAX_CELLS, data)
+    job = (
+        [str(path) for path in sys.path],
+        limits.MAX_WORKBOOK_MEMORY,
+        limits.MAX_WORKBOOK_CELLS,
+        data,
+    )
     try:
         child = subprocess.run(
             [sys.executable, "-I", str(_CHILD)],
@@ -60,8 +64,8 @@ def _parse_apart(data: bytes) -> list[Any]:
     answer = marshal.loads(child.stdout)
     if isinstance(answer, str):
         raise InputError(f"{_UNREADABLE}: {answer[:200]}.")
-    if isinstance(answer, tuple):
-        limits.check_shape(*answer)
+    if isinstance(answer, int):
+        check_cells(answer)
     return answer
 
 
@@ -70,21 +74,23 @@ def _sheet(
     hidden: bool,
     rows: list[list[Any]],
     merged: list[Any],
-    marks: dict[tuple[int, int], str],
+    marks: Marks,
 ) -> Sheet:
-    height = max(len(rows), 1 + max((row for row, _ in marks), default=-1))
-    width = max(len(rows[0]) if rows else 1, 1 + max((column for _, column in marks), default=0))
+    height = max(len(rows), 1 + max((row for row, _ in marks.cells), default=-1))
+    width = max(
+        len(rows[0]) if rows else 1, 1 + max((column for _, column in marks.cells), default=0)
+    )
     limits.check_shape(height, width)
     text, typed = np.zeros((height, width), dtype=TEXT), np.full((height, width), np.nan)
     for column, cells in enumerate(zip(*rows, strict=True)):
         text[: len(rows), column], typed[: len(rows), column] = split_cells(list(cells))
-    for cell, mark in marks.items():
-        if mark != "%":
+    for cell, mark in marks.cells.items():
+        if mark != PER_CENT:
             text[cell], typed[cell] = mark, np.nan
         elif not np.isnan(typed[cell]):
             text[cell], typed[cell] = f"{100 * typed[cell]:.15e}%", np.nan
     budget = height * width  # merged ranges never overlap in a sound file
-    for (top, left), (bottom, _) in merged:
+    for (top, left), (bottom, _) in [*merged, *marks.merged]:
         if top < height and left < width and budget > 0:
             text[top : bottom + 1, left] = text[top, left]
             typed[top : bottom + 1, left] = typed[top, left]

@@ -1,1 +1,5 @@
-"""Reservoir fluids: splitting, correlations and lumping of plus fractions."""
+"""Plus fractions: splitting, correlations and lumping."""
+
+from calib.fluids.characterisation import Characterisation
+
+__all__ = ["Characterisation"]

@@ -1,0 +1,118 @@
+"""Volume shifts and k_ij with which a petroleum fluid starts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.core.constants import ATMOSPHERE, STANDARD_TEMPERATURE, R
+from calib.core.errors import InputError
+from calib.fluids.correlations import WATER_DENSITY
+from calib.model.component import Component
+from calib.model.groups import GroupTable, Pair
+from calib.model.kij import KijLaw
+from calib.model.mixture import Mixture
+from calib.model.names import common_molecule
+
+# s = c/b for Peng-Robinson (Whitson & Brule 2000).
+LIGHT_SHIFTS = {
+    "N2": -0.1927, "CO2": -0.0817, "H2S": -0.1288, "C1": -0.1595, "C2": -0.1134, "C3": -0.0863,
+    "iC4": -0.0844, "nC4": -0.0675, "iC5": -0.0608, "nC5": -0.0390, "C6": -0.0080,
+}  # fmt: skip
+HYDROCARBON_GROUPS = frozenset(
+    {"CH4", "C2H6", "CH3", "CH2", "CH", "C", "CH_aro", "C_aro", "C_fused", "CH2_cyc", "CH_cyc"}
+    | {"C2H4", "CH_alkene", "C_alkene", "CH_cycalkene"}
+)
+METHANE = "74-82-8"
+
+
+def compound_key(component: Component) -> str | None:
+    """The CAS number, also of a deck's component that only has a common name."""
+    molecule = common_molecule(component.name)
+    return component.CAS or (molecule.CAS if molecule else None)
+
+
+def is_hydrocarbon(component: Component) -> bool:
+    """A component of unknown structure counts as one: it is somebody's own pseudo-component."""
+    if component.groups:
+        return HYDROCARBON_GROUPS.issuperset(component.groups)
+    if component.smiles:
+        return {c for c in component.smiles if c.isalpha()} <= set("CcH") and component.smiles != "[HH]"
+    molecule = common_molecule(component.name)
+    return molecule is None or HYDROCARBON_GROUPS.issuperset(molecule.groups)
+
+
+def light_shift(component: Component, eos: str) -> float:
+    """The tabulated shift, else Peneloux's from Z_RA = 0.29056 - 0.08775 omega."""
+    rackett = 0.29056 - 0.08775 * component.omega
+    if eos == "SRK":
+        return 0.40768 * (0.29441 - rackett) / 0.08664
+    for name, shift in LIGHT_SHIFTS.items():
+        if (molecule := common_molecule(name)) and compound_key(component) == molecule.CAS:
+            return shift
+    return 0.50033 * (0.25969 - rackett) / 0.07780
+
+
+def standard_volumes(parts: Mixture) -> Array:
+    """Each component's unshifted liquid volume at 60 degF and 1 atm."""
+    T, b, equation = STANDARD_TEMPERATURE, parts.b, parts.equation
+    a = parts.a_c * (1 + parts.m * (1 - np.sqrt(T / parts.constants("Tc")))) ** 2
+    # In x = v/b the cubic is (x + d1)(x + d2)(1 - B (x - 1)) = A (x - 1). B is about 0.01.
+    A, B = a / (b * R * T), ATMOSPHERE * b / (R * T)
+    total, product = equation.delta1 + equation.delta2, equation.delta1 * equation.delta2
+    x = np.ones_like(b)
+    for _ in range(6):
+        slope = A / (1 - B * (x - 1))
+        half = (slope - total) / 2
+        x = (product + slope) / (half + np.sqrt(np.maximum(half**2 - product - slope, 0.0)))
+    return x * b
+
+
+def shifts_for(parts: Mixture, S: Array) -> Array:
+    """The shifts with which the equation gives each cut its specific gravity."""
+    return (standard_volumes(parts) - parts.molar_masses / (S * WATER_DENSITY)) / parts.b
+
+
+def gravities_of(parts: Mixture) -> Array:
+    """The specific gravity that the equation, with its shifts, gives each component."""
+    return parts.molar_masses / (standard_volumes(parts) - parts.volume_shifts) / WATER_DENSITY
+
+
+def methane_kij(M: float) -> float:
+    """Chueh-Prausnitz, 0.18 {1 - [2 (Vi Vj)^(1/6)/(Vi^(1/3) + Vj^(1/3))]^6}."""
+    Vi, Vj = (0.4804 + 0.06011 * m + 1.076e-5 * m**2 for m in (16.043, 1e3 * M))
+    return 0.18 * (1 - (2 * (Vi * Vj) ** (1 / 6) / (Vi ** (1 / 3) + Vj ** (1 / 3))) ** 6)
+
+
+def default_pairs(
+    components: Sequence[Component], cuts: Iterable[str], T: float
+) -> tuple[Mapping[Pair, KijLaw], list[Pair]]:
+    """The default k_ij, and the pairs that need one but for which none is known.
+
+    Methane with a cut follows Chueh-Prausnitz. A pair with a non-hydrocarbon takes the value of
+    PPR78 at T, or of E-PPR78 where PPR78 lacks its groups. The other pairs are 0.
+    """
+    pairs, unknown, cuts = {}, [], set(cuts)
+    for first, second in combinations(components, 2):
+        key = first.name, second.name
+        if not (is_hydrocarbon(first) and is_hydrocarbon(second)):
+            if (value := _from_groups(first, second, T)) is None:
+                unknown.append(key)
+            else:
+                pairs[key] = KijLaw(value)
+            continue
+        for light, cut in ((first, second), (second, first)):
+            if compound_key(light) == METHANE and cut.name in cuts and cut.molar_mass:
+                pairs[key] = KijLaw(methane_kij(cut.molar_mass))
+    return pairs, unknown
+
+
+def _from_groups(first: Component, second: Component, T: float) -> float | None:
+    for table in ("ppr78", "e-ppr78"):
+        try:
+            binary = Mixture((first, second), "PPR78", table=GroupTable.builtin(table))
+            return float(binary.kij(T)[0, 1])
+        except InputError:
+            continue  # the caller reports a pair that neither table covers
+    return None

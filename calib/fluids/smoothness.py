@@ -1,0 +1,67 @@
+"""Whether the pseudo-components' properties still run smoothly with molar mass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.core.findings import Finding
+from calib.core.units import Unit
+from calib.fluids.defaults import gravities_of
+from calib.model.state import State
+
+KINK = 4.0  # the most that one step's slope may differ from the next, as a factor
+
+
+class Trend(NamedTuple):
+    label: str
+    direction: int  # with molar mass
+    slack: float  # the share by which a step may go the other way
+    unit: Unit | None = None
+
+
+# Aromatics make a light cut denser than the next, and Pc levels off among the heaviest.
+PROPERTIES = {
+    "Tc": Trend("Tc", 1, 0.0, Unit.si("temperature")),
+    "Pc": Trend("Pc", -1, 0.02, Unit("bar", "pressure", 1e5)),
+    "omega": Trend("omega", 1, 0.02),
+    "gravity": Trend("Specific gravity", 1, 0.02),
+}
+
+
+def properties(state: State, fraction: str) -> dict[str, Array]:
+    """Of the fraction's parts, lightest first."""
+    parts = state.mixture.subset(state.fractions[fraction])
+    found = {key: parts.constants(key) for key in ("molar_mass", "Tc", "Pc", "omega")}
+    known = not np.isnan(found["molar_mass"]).any()
+    return found | {"gravity": gravities_of(parts) if known else found["molar_mass"] * np.nan}
+
+
+def rough_properties(state: State) -> list[Finding]:
+    findings = []
+    for fraction, parts in state.fractions.items():
+        values = properties(state, fraction)
+        for key, trend in PROPERTIES.items():
+            steps = trend.direction * np.diff(values[key]) / np.abs(values[key][:-1])
+            if (wrong := np.flatnonzero(steps < -trend.slack)).size:
+                how = f"{'falls' if trend.direction > 0 else 'rises'} from"
+            elif key == "Tc" and (wrong := _kinks(values[key], values["molar_mass"])).size:
+                how = "has a kink between"
+            else:
+                continue
+            first, second = parts[wrong[0]], parts[wrong[0] + 1]
+            message = (
+                f"{trend.label} no longer runs smoothly with molar mass: it {how} {first} "
+                f"{'to' if how.endswith('from') else 'and'} {second}. Such a model may match the "
+                f"data and predict badly; vary {fraction} as a whole, or narrow the bounds."
+            )
+            findings.append(Finding("smoothness", message))
+    return findings
+
+
+def _kinks(values: Array, M: Array) -> Array:
+    """The steps whose slope against ln M is far from that of the step before."""
+    if len(M) < 3 or not (np.diff(M) > 0.05 * M[:-1]).all():
+        return np.array([])
+    slopes = np.diff(values) / np.diff(np.log(M))
+    return 1 + np.flatnonzero((slopes[1:] > KINK * slopes[:-1]) | (slopes[:-1] > KINK * slopes[1:]))

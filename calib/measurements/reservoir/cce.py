@@ -1,0 +1,106 @@
+"""Constant-composition expansion, at one temperature or several."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.core.arrays import Indices
+from calib.core.errors import InputError
+from calib.core.figures import Figure
+from calib.core.findings import Finding
+from calib.core.tables import Column, TableSpec
+from calib.measurements.base import Quantity
+from calib.measurements.reservoir import columns, expansion_checks, lab_report
+from calib.measurements.reservoir.curves import Curve, gather
+from calib.measurements.reservoir.expansion import expand
+from calib.measurements.reservoir.experiment import Experiment
+from calib.model.state import State
+from calib.sensitivity.trial import Trial
+
+VOLUME_NAMES = ("V/Vsat", "V/Vb", "V/Vd", "V/Vs", "Vrel", "Vr", "rel vol", "rel volume", "Vrt",
+                "relative total volume", "Vt/Vsat")  # fmt: skip
+DENSITY_NAMES = ("rho", "fluid density", "oil density", "single phase density", "gas density")
+
+
+class ExpansionData(Experiment):
+    title = "Constant-composition expansion"
+    spec = TableSpec(
+        "cce",
+        (
+            columns.T,
+            columns.P,
+            Column("relative_volume", "number", VOLUME_NAMES, positive=True),
+            Column("density", "density", DENSITY_NAMES, positive=True),
+            columns.DROPOUT_COLUMN,
+            Column("Z", "number", (*columns.Z_NAMES[1:], "gas Z"), positive=True),
+        ),
+    )
+    quantities = (
+        Quantity("relative_volume", "Relative volume", "number", True, 0.01),
+        Quantity("density", "Density", "density", True, 0.01),
+        columns.DROPOUT,
+        Quantity("Z", "Z", "number", True, 0.015),
+    )
+    options = (columns.FLUID, columns.TEMPERATURE, columns.DROPOUT_BASIS)
+
+    def read(self, state: State) -> None:
+        self.fluid = lab_report.fluid_of(self.entry, state)
+        self.require_conditions()
+        self.require_shares("liquid_dropout")
+        self.basis = self._basis()
+        if self.table.has("density"):
+            _ = state.mixture.subset(state.fluids[self.fluid].composition).molar_masses
+        self.saturated = np.zeros(len(self.table), dtype=bool)
+        # Each isotherm: its rows, and the kind of its saturation point where that is known.
+        self.runs: list[tuple[Indices, str]] = []
+        self.stated = lab_report.saturation_points(self.entry, self.fluid)
+        for T in np.unique(self.T):
+            rows = self.T == T
+            point = lab_report.saturation_at(self.stated, T)
+            row = lab_report.unit_volume_row(self.table, rows)
+            if row is not None or point is not None:
+                P = point.P if row is None and point is not None else self.P[row]
+                self.saturated |= rows & lab_report.at_pressure(self.P, P)
+            liquid = self.table.numbers("liquid_dropout")[rows & self.saturated]
+            seen = "dew" if (liquid == 0).any() else "bubble" if (liquid > 0.99).any() else ""
+            self.runs.append((np.flatnonzero(rows), seen or (point.kind if point else "")))
+        for quantity in self.quantities:
+            self.add(quantity.name)
+
+    def _basis(self) -> str:
+        stated = self.entry.options.get("dropout_basis")
+        if not self.table.has("liquid_dropout"):
+            return stated or "saturation"
+        said = self.table.units["liquid_dropout"].qualifier.casefold()
+        in_header = "total" if "tot" in said or said == "vt" else None
+        if any(word in said for word in ("sat", "dew", "bub")) or said in ("vd", "vb", "vs"):
+            in_header = "saturation"
+        if stated and in_header and stated != in_header:
+            raise InputError(
+                f'{self.table.origin}: dropout_basis = "{stated}" contradicts the column '
+                f'"{self.table.headers["liquid_dropout"]}". Correct one of the two.'
+            )
+        basis = stated or in_header or "saturation"
+        cure = "" if stated or in_header else ' If it is not, set dropout_basis = "total".'
+        self.note(f"The liquid is taken as a share of the {basis} volume.{cure}")
+        return basis
+
+    def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
+        system, z = trial.fluid(self.fluid)
+        parts: list[tuple[Indices, Mapping[str, Curve]]] = [
+            (rows, expand(system, z, self.T[rows[0]], self.P[rows], self.saturated[rows], kind, self.basis))
+            for rows, kind in self.runs
+        ]
+        return system.columns, gather(parts, len(self.table))
+
+    def families(self) -> list[str]:
+        if len(self.runs) == 1:
+            return super().families()
+        unit = self.table.units["T"]
+        return [f"{unit.from_si(T):.5g} {unit.label}" for T in self.T]
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        return expansion_checks.check(self)
+
+    def check_figures(self, start: Trial) -> list[Figure]:
+        return expansion_checks.y_function_figure(self)

@@ -1,0 +1,47 @@
+"""The columns and quantities that several experiments share, as laboratories spell them."""
+
+from calib.core.tables import Column
+from calib.measurements.base import Option, Quantity
+
+FLUID = Option("fluid", "fluid")
+TEMPERATURE = Option("temperature", "temperature")
+DROPOUT_BASIS = Option("dropout_basis", "text", ("saturation", "total"))
+
+T = Column(
+    "T", "temperature", ("temperature", "temp", "T_res", "reservoir temperature"),
+    positive=True, fill_down=True,
+)  # fmt: skip
+P = Column("P", "pressure", ("pressure", "press", "pres"), required=True, positive=True)
+KIND = Column("type", "text", ("kind", "saturation type", "Psat type", "point"))
+SATURATION_NAMES = (
+    "Psat", "P", "pressure", "Ps", "Pb", "Pd", "Pbub", "Pdew", "sat pressure",
+    "bubble point", "dew point", "bubble pressure", "dew pressure",
+    "bubble point pressure", "dew point pressure",
+)  # fmt: skip
+DROPOUT_COLUMN = Column(
+    "liquid_dropout", "share",
+    ("liquid", "dropout", "liquid volume", "liquid fraction", "liquid saturation", "LDO", "Vro",
+     "retrograde liquid", "retrograde liquid volume", "retrograde liquid deposit", "Vliq", "SL"),
+)  # fmt: skip
+OIL_DENSITY_NAMES = ("density", "rho_o", "rho oil", "liquid density", "deno", "density of oil")
+BO_NAMES = ("FVF", "oil FVF", "formation volume factor", "oil formation volume factor",
+            "oil volume factor")  # fmt: skip
+Z_NAMES = ("Z", "Z factor", "Zg", "Z gas", "gas Z factor", "deviation factor",
+           "deviation factor Z", "gas deviation factor", "compressibility factor")  # fmt: skip
+GAS_Z_COLUMN = Column("gas_Z", "number", (*Z_NAMES, "equilibrium gas Z"), positive=True)
+GAS_GRAVITY_COLUMN = Column(
+    "gas_gravity", "number",
+    ("gas SG", "SG gas", "gamma_g", "gas specific gravity", "incremental gas gravity",
+     "gas relative density", "specific gravity of gas"),
+    positive=True,
+)  # fmt: skip
+
+# A default sigma is about what a laboratory and a tuned cubic equation can agree on.
+SATURATION_PRESSURE = Quantity("saturation_pressure", "Saturation pressure", "pressure", True, 0.002)
+DROPOUT = Quantity("liquid_dropout", "Liquid volume", "share", False, 0.01)
+BO = Quantity("Bo", "Oil volume factor Bo", "volume_factor", True, 0.015)
+RS = Quantity("Rs", "Gas in solution Rs", "gas_oil_ratio", True, 0.02)
+OIL_DENSITY = Quantity("oil_density", "Oil density", "density", True, 0.01)
+GAS_Z = Quantity("gas_Z", "Gas Z", "number", True, 0.015)
+GAS_GRAVITY = Quantity("gas_gravity", "Gas gravity (air = 1)", "number", True, 0.05)
+GAS_COMPOSITION = Quantity("gas_composition", "Share of the gas", "composition", False, 0.02)

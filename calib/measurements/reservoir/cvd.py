@@ -1,0 +1,76 @@
+"""Constant-volume depletion."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.core.arrays import Indices
+from calib.core.figures import Figure
+from calib.core.findings import Finding
+from calib.core.tables import Column, TableSpec
+from calib.measurements.base import Quantity
+from calib.measurements.reservoir import balances, columns
+from calib.measurements.reservoir.curves import Curve
+from calib.measurements.reservoir.depletion import deplete
+from calib.measurements.reservoir.staged import Staged
+from calib.model.state import State
+from calib.sensitivity.trial import Trial
+
+PRODUCED_NAMES = (
+    "cum_produced", "cumulative production", "produced", "cumulative gas produced", "Gp", "np",
+    "cumulative produced fluid", "wellstream produced", "cumulative wellstream produced",
+    "moles produced", "cum prod", "recovery",
+)  # fmt: skip
+
+
+class DepletionData(Staged):
+    title = "Constant-volume depletion"
+    spec = TableSpec(
+        "cvd",
+        (
+            columns.T,
+            columns.P,
+            columns.DROPOUT_COLUMN,
+            Column("cumulative_produced", "share", PRODUCED_NAMES),
+            columns.GAS_Z_COLUMN,
+            Column("two_phase_Z", "number", ("Z2", "2 phase Z", "Z two phase", "two phase Z factor")),
+        ),
+        compositions=("y",),
+        bare_composition="y",
+    )
+    quantities = (
+        columns.DROPOUT,
+        Quantity("cumulative_produced", "Moles produced", "share", False, 0.02),
+        columns.GAS_Z,
+        columns.GAS_COMPOSITION,
+    )
+    options = (columns.FLUID, columns.TEMPERATURE, columns.DROPOUT_BASIS)
+
+    def read(self, state: State) -> None:
+        self.read_stages(state)
+        self.require_shares("liquid_dropout", "cumulative_produced")
+        if self.entry.options.get("dropout_basis") == "total":
+            self.note("The cell keeps its saturation volume, so both dropout bases are the same.")
+        liquid, produced = self.by_stage("liquid_dropout"), self.by_stage("cumulative_produced")
+        untouched = produced == 0
+        if np.isnan(produced[0]):  # some reports leave the first cell empty
+            untouched[0] = liquid[0] in (0.0, 1.0) and self.stated is None
+        self.saturated = self.saturated_stage(untouched)
+        at_first = liquid[self.saturated]
+        seen = "dew" if (at_first == 0).any() else "bubble" if (at_first > 0.99).any() else ""
+        self.kind = seen or (self.stated.kind if self.stated else "")
+        for quantity in self.quantities[:-1]:
+            self.add(quantity.name)
+        self.add_gas()
+        self.only_checked("two_phase_Z")
+
+    def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
+        system, z = trial.fluid(self.fluid)
+        curves = deplete(system, z, self.T[0], self.stages, self.saturated, self.kind)
+        return system.columns, self.at_rows(system, curves)
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        return [*self.skipped_stages(), *balances.check_depletion(self, start.state)]
+
+    def check_figures(self, start: Trial) -> list[Figure]:
+        return balances.hoffman_figure(self, start.state, balances.depleted(self, start.state))

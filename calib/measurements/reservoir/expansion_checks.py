@@ -1,0 +1,112 @@
+"""Checks of a constant-composition expansion against itself."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.core.arrays import Array, Indices
+from calib.core.figures import Axis, Figure, Panel, Series
+from calib.core.findings import Finding
+from calib.measurements.reservoir import lab_report
+
+if TYPE_CHECKING:
+    from calib.measurements.reservoir.cce import ExpansionData
+
+LEAST_EXPANSION = 0.01  # closer to the saturation volume, Y is mostly rounding
+VOLUME_TOLERANCE = 0.015
+MASS_TOLERANCE = 0.015
+PRESSURE_TOLERANCE = 0.01
+FEWEST_POINTS = 6
+
+
+def check(data: "ExpansionData") -> list[Finding]:
+    checks = (_order, _constant_mass, _saturation_pressure, _y_function)
+    return [finding for rows, _ in data.runs for each in checks for finding in each(data, rows)]
+
+
+def _order(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
+    V = data.table.numbers("relative_volume")
+    rows = rows[V[rows] > 0]
+    rows = rows[np.argsort(data.P[rows])]
+    if (grows := rows[1:][np.diff(np.log(V[rows])) > VOLUME_TOLERANCE]).size:
+        message = f"the volume grows with pressure up to {data.pressures(grows)}. Check for a misprint."
+        yield data.finding("order", message, grows)
+
+
+def _constant_mass(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
+    """Both density times V and P V/Z stay the same in a closed cell."""
+    V = data.table.numbers("relative_volume")
+    amounts = {"density": data.table.numbers("density") * V, "Z": data.P * V / data.table.numbers("Z")}
+    for name, amount in amounts.items():
+        known = rows[amount[rows] > 0]
+        if len(known) < 3:
+            continue
+        reference = np.median(amount[known[np.argsort(-data.P[known])[:5]]])
+        if (off := known[np.abs(amount[known] / reference - 1) > 2 * MASS_TOLERANCE]).size:
+            message = (
+                f"{name} and relative volume at {data.pressures(off)} do not describe the same "
+                f"contents as the other rows. {name} is compared as that of the whole cell; check "
+                "for a misprint, or leave out values that belong to one of two phases."
+            )
+            yield data.finding("material balance", message, off)
+
+
+def _saturation_pressure(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
+    point, own = lab_report.saturation_at(data.stated, data.T[rows[0]]), rows[data.saturated[rows]]
+    if point and len(own) and abs(off := data.P[own[0]] / point.P - 1) > PRESSURE_TOLERANCE:
+        message = (
+            f"the relative volume is 1 at {data.pressures(own[0])}, {100 * off:+.1f} % from the "
+            "saturation pressure given for this fluid. Check the units, and gauge against absolute."
+        )
+        yield data.finding("saturation pressure", message, own[:1])
+
+
+def _y_values(data: "ExpansionData", rows: Indices) -> tuple[Indices, Array, Array]:
+    """Rows below saturation, their P/Psat, and Y = (Psat - P)/(P (V/Vsat - 1))."""
+    V, own = data.table.numbers("relative_volume"), rows[data.saturated[rows]]
+    point = lab_report.saturation_at(data.stated, data.T[rows[0]])
+    saturation = data.P[own[0]] if len(own) else point.P if point else np.nan
+    rows = rows[(data.P[rows] < saturation) & (V[rows] > 1 + LEAST_EXPANSION)]
+    reduced = data.P[rows] / saturation
+    return rows, reduced, (1 / reduced - 1) / (V[rows] - 1)
+
+
+def _smooth(reduced: Array, Y: Array, V: Array) -> tuple[Array, Array]:
+    """A parabola through Y, and by what share of V each row misses it."""
+    leverage = (V - 1) / (V * Y)  # d ln V/dY
+    fitted = np.polyval(np.polyfit(reduced, Y, 2, w=leverage), reduced)
+    return fitted, (Y - fitted) * leverage
+
+
+def _y_function(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
+    rows, reduced, Y = _y_values(data, rows)
+    V, kept = data.table.numbers("relative_volume")[rows], np.arange(len(rows))
+    while len(np.unique(reduced[kept])) >= FEWEST_POINTS:
+        if np.abs(_smooth(reduced[kept], Y[kept], V[kept])[1]).max() < VOLUME_TOLERANCE:
+            break
+        # The culprit is the row without which the rest is smoothest.
+        rests = [np.delete(kept, i) for i in range(len(kept))]
+        kept = min(rests, key=lambda r: float(np.abs(_smooth(reduced[r], Y[r], V[r])[1]).sum()))
+    if (off := np.delete(rows, kept)).size:
+        message = (
+            f"the Y-function is not smooth at {data.pressures(off)}: the volume there is over "
+            f"{100 * VOLUME_TOLERANCE:g} % off the trend. Check it and the saturation pressure."
+        )
+        yield data.finding("Y-function", message, off)
+
+
+def y_function_figure(data: "ExpansionData") -> list[Figure]:
+    series, families = [], data.families()
+    for isotherm, _ in data.runs:
+        rows, reduced, Y = _y_values(data, isotherm)
+        if len(np.unique(reduced)) > 3:
+            fitted, _ = _smooth(reduced, Y, data.table.numbers("relative_volume")[rows])
+            order, group = np.argsort(reduced), families[rows[0]]
+            series.append(Series(data.P[rows], Y, "measured", group))
+            series.append(Series(data.P[rows][order], fitted[order], "reference", group))
+    if not series:
+        return []
+    panel = Panel(data.abscissa()[0], Axis("Y = (Psat - P)/(P (V/Vsat - 1))"), tuple(series))
+    caption = "Consistent volumes lie on a smooth curve, which for a black oil is nearly straight."
+    return [Figure(f"{data.entry.name} Y-function", f"Y-function of {data.entry.name}", (panel,), caption)]

@@ -1,0 +1,130 @@
+"""Each measured quantity beside the models, the envelope, and the pseudo-components."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib import eos
+from calib.core.arrays import Indices
+from calib.core.figures import Axis, Figure, Panel, Series, Style
+from calib.core.units import Unit
+from calib.fluids.smoothness import PROPERTIES, properties
+from calib.measurements.base import Comparison, Quantity
+from calib.measurements.reservoir import lab_report
+from calib.measurements.reservoir.curves import Curve
+from calib.sensitivity.trial import Trial
+
+if TYPE_CHECKING:
+    from calib.measurements.reservoir.experiment import Experiment
+
+COLDEST = 230.0  # K: below it real fluids freeze, and the envelope is of no use
+GASES_IN_A_PANEL = 6
+Run = tuple[Style, str, Indices, Mapping[str, Curve]]
+
+
+def _models(models: Comparison) -> Iterator[tuple[Style, str, Trial]]:
+    yield from (("reference", label, trial) for label, trial in models.references.items())
+    if models.before is not None:
+        yield "before", "", models.before
+    yield "after", "", models.after
+
+
+def comparison(data: "Experiment", models: Comparison) -> list[Figure]:
+    runs = [(style, label, *data.simulate(trial)) for style, label, trial in _models(models)]
+    panels = []
+    for quantity in data.quantities:
+        points = data.points[data.points["quantity"] == quantity.name]
+        curves = list(dict.fromkeys(points["curve"]))
+        for first in range(0, len(curves), GASES_IN_A_PANEL):
+            panels.append(_panel(data, quantity, curves[first : first + GASES_IN_A_PANEL], runs, models))
+    title = f"{data.title} of {data.fluid} ({data.entry.name})"
+    return [Figure(data.entry.name, title, tuple(panels))]
+
+
+def _panel(
+    data: "Experiment", quantity: Quantity, names: list[str], runs: list[Run], models: Comparison
+) -> Panel:
+    axis, x = data.abscissa()
+    families, series = np.array(data.families(), dtype=object), []
+    is_gas, stepwise = quantity.dimension == "composition", data.spec.kind == "separator"
+    for name in names:
+        points, all_rows = data.served[name]
+        measured, detail = data.points["measured"].to_numpy()[points], data.points["detail"][points[0]]
+        for family in dict.fromkeys(families[all_rows]):
+            chosen = families[all_rows] == family
+            rows, group = all_rows[chosen], family or (detail if len(names) > 1 or is_gas else "")
+            shown = np.where(is_gas & (measured[chosen] <= 0), np.nan, measured[chosen])
+            series.append(Series(x[rows], shown, "measured", group))
+            for style, label, columns, curves in runs:
+                at = (curves["P"].solved if "P" in curves else x)[rows]
+                curve = curves[name].at(rows[np.argsort(at)])
+                half = models.half_width(curve.value, columns) if style == "after" else None
+                y = curve.solved
+                band = None if half is None else (y - half, y + half)
+                series.append(Series(np.sort(at), y, style, group, label, stepwise, band=band))
+    y_axis = Axis(quantity.label, None if is_gas else data.shown_unit(quantity), log=is_gas)
+    return Panel(axis, y_axis, tuple(series))
+
+
+def overview(data: "Experiment", models: Comparison) -> list[Figure]:
+    """The figures of a whole fluid and of the whole model. The first entry to come draws them."""
+    entry, figures = data.entry, []
+    for fluid in dict.fromkeys(data.fluids()):
+        first = next(lab_report.companions(entry, fluid), entry)
+        if first.name == entry.name:
+            figures.append(_envelope(data, fluid, models))
+    if not entry.report or entry.report[0][1].name == entry.name:
+        figures += [_properties(name, models) for name in models.after.state.fractions]
+    return figures
+
+
+def _envelope(data: "Experiment", fluid: str, models: Comparison) -> Figure:
+    series = []
+    for style, label, trial in _models(models):
+        system, z = trial.fluid(fluid)
+        found = eos.envelope(system.cubic, z.value)
+        series.append(Series(found.T, np.where(found.T > COLDEST, found.P, np.nan), style, label=label))
+        if style == "after" and found.critical is not None:
+            series.append(Series(*(np.array([value]) for value in found.critical), "landmark"))
+    points = lab_report.saturation_points(data.entry, fluid)
+    for kind in dict.fromkeys(point.kind for point in points):
+        T, P = np.array([point[:2] for point in points if point.kind == kind]).T
+        label = f"Measured {kind or 'saturation'} point"
+        series.append(Series(T, P, "measured", label=label, open_markers=kind == "dew"))
+    tables = [other.table for other in lab_report.companions(data.entry, fluid)]
+
+    def unit(*keys: str) -> Unit | None:
+        return next((t.units[key] for t in tables for key in keys if key in t.units), None)
+
+    T, P = (np.concatenate([getattr(each, key) for each in series] or [[np.nan]]) for key in "xy")
+    panel = Panel(
+        Axis("Temperature", unit("T"), limits=(COLDEST, 1.05 * np.nanmax([*T, 400.0]))),
+        Axis("Pressure", unit("saturation_pressure", "P"), limits=(0.0, _ceiling(P, points))),
+        tuple(series),
+    )
+    return Figure(f"{fluid} envelope", f"Phase envelope of {fluid}", (panel,))
+
+
+def _ceiling(P: np.ndarray, points: list[lab_report.SaturationPoint]) -> float:
+    """An envelope may be open toward high pressure."""
+    measured = max((point.P for point in points), default=np.inf)
+    return 1.1 * min(np.nanmax([*P, 1e6]), 2.5 * measured)
+
+
+def _properties(fraction: str, models: Comparison) -> Figure:
+    found = [(style, properties(t.state, fraction)) for style, label, t in _models(models) if not label]
+    x = Axis("Molar mass", Unit("g/mol", "molar_mass", 1e-3))
+    panels = tuple(
+        Panel(
+            x,
+            Axis(rule.label, rule.unit),
+            tuple(
+                Series(values["molar_mass"], values[key], style, markers=markers)
+                for style, values in found
+                for markers in (False, True)
+            ),
+        )
+        for key, rule in PROPERTIES.items()
+    )
+    return Figure("pseudo-components", f"The pseudo-components of {fraction}", panels)

@@ -1,0 +1,121 @@
+"""What one table of a laboratory's report can learn from the others."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from calib.core.arrays import Array, Mask
+from calib.core.errors import InputError, did_you_mean
+from calib.core.tables import Table
+from calib.measurements.base import Entry
+from calib.model.state import State
+
+SAME_TEMPERATURE = 0.3  # K: reports round 229.7 degF to 230
+SAME_PRESSURE = 2e-4
+UNIT_VOLUME = 1e-6  # a relative volume this close to 1 marks the saturation pressure
+KIND_WORDS = {"bubble": ("b", "bp", "pb", "oil"), "dew": ("d", "dp", "pd", "gas")}
+
+
+class SaturationPoint(NamedTuple):
+    T: float
+    P: float
+    kind: str  # "bubble", "dew", or empty if the report does not say
+
+
+def fluid_named(name: str, state: State, place: str) -> str:
+    if name not in state.fluids:
+        hint = did_you_mean(name, state.fluids) or f" Describe it under [fluids.{name}]."
+        raise InputError(f'{place}: there is no fluid "{name}".{hint}')
+    return name
+
+
+def fluid_of(entry: Entry, state: State) -> str:
+    """The fluid that the entry names, or the only one that is not a gas to inject."""
+    if "fluid" in entry.options:
+        return fluid_named(entry.options["fluid"], state, entry.table.origin)
+    gases = {each.options.get("gas") for each in (entry, *(e for _, e in entry.report))}
+    candidates = [name for name in state.fluids if name not in gases]
+    if len(candidates) != 1:
+        cure = f"one of {', '.join(candidates)}" if candidates else "the NAME of a [fluids.NAME] table"
+        raise InputError(f"{entry.table.origin}: its [[data]] entry needs `fluid`, {cure}.")
+    return candidates[0]
+
+
+def companions(entry: Entry, fluid: str, kind: str | None = None) -> Iterator[Entry]:
+    """The entries about this fluid, in the config's order."""
+    for own_kind, other in entry.report:
+        if kind in (None, own_kind) and other.options.get("fluid", fluid) == fluid:
+            yield other
+
+
+def temperatures(entry: Entry) -> Array:
+    """Each row's temperature, from its column or from the entry; NaN if neither has one."""
+    T = entry.table.numbers("T")
+    return np.where(np.isnan(T), entry.options.get("temperature", np.nan), T)
+
+
+def reservoir_temperature(entry: Entry, fluid: str) -> float | None:
+    """The temperature of the fluid's depletion, or the only one of its other experiments."""
+    for kinds in (("dl", "cvd"), ("cce",), ("saturation", "swelling")):
+        found = [temperatures(e)[: 1 if k == "dl" else None] for k in kinds for e in companions(entry, fluid, k)]
+        T = np.concatenate([[], *found])
+        T = T[~np.isnan(T)]
+        if len(T) and np.ptp(T) < SAME_TEMPERATURE:
+            return float(T[0])
+    return None
+
+
+def saturation_kinds(table: Table) -> list[str]:
+    """From the `type` column, else from a header such as "dew point"."""
+    header = table.headers.get("saturation_pressure", "").casefold()
+    starts = {"bubble": ("bub", "pb"), "dew": ("dew", "pd")}
+    default = next((kind for kind, words in starts.items() if header.startswith(words)), "")
+    kinds = []
+    for position, text in enumerate(table.texts("type")):
+        word = text.strip().casefold()
+        meant = [k for k, words in KIND_WORDS.items() if word in words or k[:3] in word]
+        if word and len(meant) != 1:
+            raise InputError(
+                f'{table.place(position, "type")}: "{text}" is no kind of saturation point. '
+                'Write "bubble" or "dew", or leave the cell empty.'
+            )
+        kinds.append(meant[0] if word else default)
+    return kinds
+
+
+def rows_about(table: Table, fluid: str) -> Mask:
+    """A table with a `fluid` column may hold other fluids too."""
+    names = np.array(table.texts("fluid"), dtype=object)
+    return names == fluid if len(set(names)) > 1 else np.ones(len(table), dtype=bool)
+
+
+def unit_volume_row(table: Table, rows: Mask) -> int | None:
+    """Rounding may print 1.000 above the saturation pressure too, so the lowest such row counts."""
+    marked = np.flatnonzero(rows & (np.abs(table.numbers("relative_volume") - 1) < UNIT_VOLUME))
+    return int(marked[np.argmin(table.numbers("P")[marked])]) if len(marked) else None
+
+
+def saturation_points(entry: Entry, fluid: str) -> list[SaturationPoint]:
+    """Those of the fluid's saturation tables, then those that its expansions imply."""
+    points = []
+    for other in companions(entry, fluid, "saturation"):
+        T, P = temperatures(other), other.table.numbers("saturation_pressure")
+        kinds = saturation_kinds(other.table)
+        for i in np.flatnonzero(rows_about(other.table, fluid) & ~np.isnan(P)):
+            points.append(SaturationPoint(T[i], P[i], kinds[i]))
+    for other in companions(entry, fluid, "cce"):
+        T, P = temperatures(other), other.table.numbers("P")
+        for value in np.unique(T):
+            row = unit_volume_row(other.table, value == T)
+            if row is not None and saturation_at(points, value) is None:
+                points.append(SaturationPoint(value, P[row], ""))
+    return points
+
+
+def saturation_at(points: list[SaturationPoint], T: float) -> SaturationPoint | None:
+    return next((point for point in points if abs(point.T - T) < SAME_TEMPERATURE), None)
+
+
+def at_pressure(P: Array, pressure: float) -> Mask:
+    return np.abs(P / pressure - 1) < SAME_PRESSURE

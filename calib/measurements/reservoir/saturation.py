@@ -1,0 +1,85 @@
+"""Bubble and dew points of whole fluids."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.core.arrays import Array, Indices
+from calib.core.errors import InputError
+from calib.core.figures import Axis, Figure
+from calib.core.tables import Column, TableSpec
+from calib.measurements.base import Comparison, Prediction
+from calib.measurements.reservoir import columns, figures, lab_report
+from calib.measurements.reservoir.cell import saturate, saturation_curve
+from calib.measurements.reservoir.curves import Curve
+from calib.measurements.reservoir.experiment import Experiment
+from calib.model.state import State
+from calib.sensitivity.trial import Trial
+
+NAME = "saturation_pressure"
+
+
+class SaturationData(Experiment):
+    """A `fluid` column lets one table serve several fluids."""
+
+    title = "Saturation pressure"
+    spec = TableSpec(
+        "saturation",
+        (
+            columns.T,
+            Column(NAME, "pressure", columns.SATURATION_NAMES, required=True, positive=True),
+            columns.KIND,
+            Column("fluid", "text", ("sample",)),
+        ),
+    )
+    quantities = (columns.SATURATION_PRESSURE,)
+    options = (columns.FLUID, columns.TEMPERATURE)
+
+    def read(self, state: State) -> None:
+        self.require_conditions()
+        table, names = self.table, self.table.texts("fluid")
+        self.P, self.kinds = table.numbers(NAME), lab_report.saturation_kinds(table)
+        if "fluid" not in self.entry.options and table.has("fluid") and len(state.fluids) > 1:
+            self.names = [lab_report.fluid_named(n, state, table.place(i)) for i, n in enumerate(names)]
+            self.fluid = self.names[0]
+            self.add(NAME)
+            return
+        self.fluid = lab_report.fluid_of(self.entry, state)
+        self.names = [self.fluid] * len(table)
+        rows = lab_report.rows_about(table, self.fluid)
+        if not rows.any():
+            raise InputError(
+                f'{table.origin} holds several fluids, and none is called "{self.fluid}". '
+                f'Pick the rows with where = {{ fluid = "{names[0]}" }}.'
+            )
+        self.add(NAME, self.leave_out(~rows, NAME, "belongs to another fluid"))
+
+    def fluids(self) -> list[str]:
+        return self.names
+
+    def isotherms(self) -> list[float]:
+        used = self.points["position"].to_numpy()
+        return np.where(np.isin(np.arange(len(self.T)), used), self.T, self.T[used[0]]).tolist()
+
+    def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
+        return self._solve(trial, self.fluid, np.arange(len(self.table)))
+
+    def predict(self, trial: Trial) -> list[Prediction]:
+        points, rows = self.served[NAME]
+        owners, predictions = np.array(self.names, dtype=object)[rows], []
+        for fluid in dict.fromkeys(owners):
+            used, curves = self._solve(trial, fluid, rows[owners == fluid])
+            predictions.append(Prediction(points[owners == fluid], used, *curves[NAME]))
+        return predictions
+
+    def _solve(self, trial: Trial, fluid: str, rows: Indices) -> tuple[Indices, dict[str, Curve]]:
+        system, z = trial.fluid(fluid)
+        found = saturate(system, self.T[rows], z, self.P[rows])
+        return system.columns, {NAME: saturation_curve(found, z, [self.kinds[i] for i in rows])}
+
+    def abscissa(self) -> tuple[Axis, Array]:
+        return Axis("Temperature", self.table.units.get("T")), self.T
+
+    def figures(self, models: Comparison) -> list[Figure]:
+        """The envelope shows these points."""
+        return figures.overview(self, models)

@@ -1,0 +1,103 @@
+"""What liberation and constant-volume depletion share: stages of falling pressure, and their gas."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.core.arrays import Array, Mask
+from calib.core.errors import InputError
+from calib.core.findings import Finding
+from calib.measurements.base import Entry
+from calib.measurements.reservoir import lab_report
+from calib.measurements.reservoir.curves import Curve, pick
+from calib.measurements.reservoir.experiment import Experiment
+from calib.measurements.reservoir.gas_analysis import GasAnalysis, read_gas
+from calib.model.state import State
+from calib.sensitivity.system import System
+
+
+class Staged(Experiment):
+    """One experiment may come as several tables, such as its volumes and its gas compositions.
+
+    Each of them is simulated through the `stages` of them all, highest pressure first.
+    """
+
+    gas: GasAnalysis
+
+    def read_stages(self, state: State, extra: Mask | bool = False) -> None:
+        """`extra` rows are no stages: they repeat the last one at standard conditions."""
+        self.fluid = lab_report.fluid_of(self.entry, state)
+        self.require_conditions()
+        self.is_stage = ~np.broadcast_to(extra, len(self.table))
+        if (other := self.is_stage & (np.abs(self.T - self.T[0]) > lab_report.SAME_TEMPERATURE)).any():
+            raise InputError(
+                f"{self.table.place(int(np.argmax(other)), 'T')}: the temperature changes. Give "
+                "each experiment a [[data]] entry of its own, and pick its rows with `where`."
+            )
+        own = np.sort(self.P[self.is_stage])
+        if (repeated := np.flatnonzero(np.diff(own) == 0)).size:
+            position = int(np.flatnonzero(own[repeated[0]] == self.P)[-1])
+            raise InputError(f"{self.table.place(position, 'P')}: this pressure comes twice.")
+        self.parts = [self.entry, *filter(self._is_same_run, self._others())]
+        stages = own
+        for part in self.parts[1:]:
+            P = np.unique(part.table.numbers("P"))
+            new = [p for p in P[~np.isnan(P)] if not lab_report.at_pressure(stages, p).any()]
+            stages = np.append(stages, new)
+        self.stages = np.sort(stages)[::-1]
+        self.stage_of = np.abs(self.stages - self.P[:, None]).argmin(axis=1)
+        self.gas = read_gas(self.table, state, self.fluid)
+        self.notes += self.gas.notes
+        self.stated = lab_report.saturation_at(
+            lab_report.saturation_points(self.entry, self.fluid), self.T[0]
+        )
+
+    def add_gas(self, rows: Mask | bool = True) -> None:
+        for name, values in self.gas.measured.items():
+            self.add("gas_composition", rows, values=values, curve=f"y {name}", detail=name)
+
+    def _others(self) -> list[Entry]:
+        found = lab_report.companions(self.entry, self.fluid, self.spec.kind)
+        return [other for other in found if other.name != self.entry.name]
+
+    def _is_same_run(self, other: Entry) -> bool:
+        """Rows of one file, or tables that share most pressures and no measured column."""
+        if not abs(lab_report.temperatures(other)[0] - self.T[0]) < lab_report.SAME_TEMPERATURE:
+            return False
+        P = other.table.numbers("P")
+        shared = sum(lab_report.at_pressure(P, pressure).any() for pressure in self.P)
+        if other.table.origin == self.table.origin:
+            return not shared or shared == min(len(P), len(self.P))
+        common = set(other.table.headers) & set(self.table.headers) - {"P", "T", "source", "weight"}
+        return 2 * shared > min(len(P), len(self.P)) and not common
+
+    def by_stage(self, column: str) -> Array:
+        """A column's values at each stage, from whichever of the experiment's tables has it."""
+        values = np.full(len(self.stages), np.nan)
+        for part in self.parts:
+            for P, value in zip(part.table.numbers("P"), part.table.numbers(column), strict=True):
+                values[lab_report.at_pressure(self.stages, P) & np.isnan(values)] = value
+        return values
+
+    def saturated_stage(self, marked: Mask) -> Mask:
+        """The stage at the report's saturation pressure, else the lowest that is `marked`."""
+        if self.stated and (same := lab_report.at_pressure(self.stages, self.stated.P)).any():
+            return same
+        return marked & (self.stages == self.stages[marked].min(initial=np.inf))
+
+    def at_rows(self, system: System, curves: Mapping[str, Curve]) -> dict[str, Curve]:
+        found = pick(curves, self.stage_of)
+        y = found.pop("y")
+        for name, share in self.gas.shares(system, y.value).items():
+            found[f"y {name}"] = Curve(share, y.status)
+        return found
+
+    def skipped_stages(self) -> list[Finding]:
+        rows = {row for part in self.parts for row in part.table.frame.index}
+        if len(rows) == max(rows) - min(rows) + 1:
+            return []
+        message = (
+            "rows within the table were left out, so the simulation skips those stages, which "
+            "changes every later one. To keep a stage out of the fit, give it a weight of 0."
+        )
+        return [self.finding("skipped stages", message)]

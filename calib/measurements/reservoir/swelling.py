@@ -1,0 +1,109 @@
+"""The swelling test: saturation pressure and volume as a gas is added to an oil."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.core.arrays import Array, Indices
+from calib.core.errors import InputError
+from calib.core.figures import Axis
+from calib.core.findings import Finding
+from calib.core.tables import Column, TableSpec
+from calib.measurements.base import Option, Quantity
+from calib.measurements.reservoir import columns, lab_report, model_checks
+from calib.measurements.reservoir.curves import Curve
+from calib.measurements.reservoir.expansion import swell
+from calib.measurements.reservoir.experiment import Experiment
+from calib.model.state import State
+from calib.sensitivity.dual import Dual
+from calib.sensitivity.system import System
+from calib.sensitivity.trial import Trial
+
+ADDED_NAMES = ("added gas", "gas injected", "injected gas", "cumulative gas added", "solvent", "gas")
+FACTOR_NAMES = ("swelling", "SF", "swollen volume", "relative swollen volume", "swell factor")
+MOST_ADDED = 20.0  # mol/mol; beyond it, per cent was read as a ratio
+TYPICAL_PRESSURE = 2e7
+
+
+class SwellingData(Experiment):
+    title = "Swelling test"
+    spec = TableSpec(
+        "swelling",
+        (
+            columns.T,
+            Column("gas_added", "number", ADDED_NAMES, required=True),
+            Column("saturation_pressure", "pressure", columns.SATURATION_NAMES, positive=True),
+            Column("swelling_factor", "number", FACTOR_NAMES, positive=True),
+            columns.KIND,
+        ),
+    )
+    quantities = (
+        Quantity("saturation_pressure", "Saturation pressure", "pressure", True, 0.01),
+        Quantity("swelling_factor", "Swelling factor", "number", True, 0.005),
+    )
+    options = (
+        columns.FLUID,
+        columns.TEMPERATURE,
+        Option("gas", "fluid"),
+        Option("gas_basis", "text", ("oil", "mixture")),
+    )
+
+    def read(self, state: State) -> None:
+        table = self.table
+        if "gas" not in self.entry.options:
+            raise InputError(
+                f"{table.origin}: its [[data]] entry needs `gas`, the NAME of a [fluids.NAME] table."
+            )
+        self.gas = lab_report.fluid_named(self.entry.options["gas"], state, table.origin)
+        self.fluid = lab_report.fluid_of(self.entry, state)
+        self.require_conditions()
+        self.require("gas_added", "does not say how much gas was added")
+        if np.ptp(self.T) > lab_report.SAME_TEMPERATURE:
+            raise InputError(
+                f"{table.origin}: the temperature changes. Give each test a [[data]] entry of its "
+                "own, and pick its rows with `where`."
+            )
+        said = table.units["gas_added"].qualifier
+        basis = self.entry.options.get("gas_basis", "mixture" if said in ("mixture", "total") else "oil")
+        given = table.numbers("gas_added")
+        if (wrong := (given < 0) | (given >= (1 if basis == "mixture" else MOST_ADDED))).any():
+            position = int(np.argmax(wrong))
+            raise InputError(
+                f"{table.place(position, 'gas_added')}: {given[position]:g} mol of gas per mol of "
+                f'{basis} cannot be meant. Give the unit, such as "mol/100 mol oil".'
+            )
+        self.added = given / (1 - given) if basis == "mixture" else given
+        cure = "" if said or basis == "mixture" else ' If it is not, set gas_basis = "mixture".'
+        self.note(f"The gas added is taken as moles per mole of {basis}.{cure}")
+        self.P, self.kinds = table.numbers("saturation_pressure"), lab_report.saturation_kinds(table)
+        for quantity in self.quantities:
+            self.add(quantity.name)
+
+    def _ingredients(self, trial: Trial) -> tuple[System, Dual, Array]:
+        gas = trial.state.fluids[self.gas].composition
+        system, oil = trial.fluid(self.fluid, gas)
+        shares = np.array([gas.get(name, 0.0) for name in system.mixture.names])
+        return system, oil, shares / shares.sum()
+
+    def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
+        system, oil, gas = self._ingredients(trial)
+        near = np.nan_to_num(self.P, nan=TYPICAL_PRESSURE)
+        return system.columns, swell(system, oil, gas, self.T[0], self.added, near, self.kinds)
+
+    def abscissa(self) -> tuple[Axis, Array]:
+        return Axis("Gas added", self.table.units["gas_added"]), self.table.numbers("gas_added")
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        factor = self.table.numbers("swelling_factor")
+        rows = np.array([i for i in np.argsort(self.added) if factor[i] > 0], dtype=int)
+        if not (shrinks := rows[1:][np.diff(factor[rows]) < 0]).size:
+            return []
+        lines = ", ".join(map(str, self.table.lines[shrinks]))
+        message = f"the swollen volume falls as gas is added, in row {lines}. Check for a misprint."
+        return [self.finding("order", message, shrinks)]
+
+    def check_model(self, fitted: Trial) -> list[Finding]:
+        system, oil, gas = self._ingredients(fitted)
+        z = (oil.value + self.added[:, None] * gas) / (1 + self.added[:, None])
+        found = model_checks.near_saturation(system, f"{self.fluid} with {self.gas}", self.T[0], z)
+        return [*super().check_model(fitted), *found]

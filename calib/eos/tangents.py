@@ -151,8 +151,8 @@ def equilibrium_tangents(
     """Fill the zeroed `out` (N, 2n + 3, p) with dx, dy, dv_x, dv_y and the kind's own unknown.
 
     `rows` (N, 2n + 5) holds x, y, v_x, v_y, beta, T and P. a (N, n, n), da (N, n, n, p),
-    dz (N, n, p) and dlnP (N, p) may each have one row for all. `first`, `second` (n + 1, n + p + 2),
-    `system` (n + 1, n + p + 1) and K (n,) are scratch.
+    dz (N, n, p) and dlnP (N, p) may each have one row for all. The scratch arrays are `first`
+    and `second` (n + 1, n + p + 2), `system` (n + 1, n + p + 1) and K (n,).
     """
     n, p = db.shape
     for row in range(len(kind)):
@@ -214,9 +214,8 @@ def equilibrium_tangents(
             dv_y = second[n, n + k] + second[n, n + p] * d_load
             for i in range(n):
                 dy = y[i] * system[i, n + 1 + k]
-                dx = (dz[uz, i, k] - beta * dy - (y[i] - x[i]) * d_beta) / (
-                    1.0 + beta * (K[i] - 1.0)
-                )
+                dx = dz[uz, i, k] - beta * dy - (y[i] - x[i]) * d_beta
+                dx /= 1.0 + beta * (K[i] - 1.0)
                 dy += K[i] * dx
                 out[row, i, k] = dx
                 out[row, n + i, k] = dy

@@ -3,7 +3,8 @@
 The conditions are those of Heidemann & Khalil (1980, AIChE J. 26, 769), in concentrations rho_i
 and a direction rho_i e_i, so that absent components need no care. With F as in calib.eos.tangents:
 
-    e_i + sum_j F_ij rho_j e_j = 0,      sum_ijk F_ijk (rho e)_i (rho e)_j (rho e)_k = sum rho_i e_i^3
+    e_i + sum_j F_ij rho_j e_j = 0
+    sum_ijk F_ijk (rho e)_i (rho e)_j (rho e)_k = sum rho_i e_i^3
 
 They are differentiated by complex steps, which are exact to rounding.
 """

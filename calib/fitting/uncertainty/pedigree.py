@@ -44,7 +44,7 @@ class Pedigree:
         self, names: tuple[str, ...], T: Array, P: Array, z: Array, liquid: Array | None = None
     ) -> str | None:
         """A warning if these rows lie beyond the data, whose compositions are the liquid's."""
-        present = z.any(axis=0).nonzero()[0].tolist()
+        present = np.flatnonzero(z.any(axis=0)).tolist()
         x = limits(liquid[:, present[0]]) if liquid is not None and len(present) == 2 else None
         use = Reach(tuple(names[index] for index in present), limits(T), limits(P), x)
         clause = beyond(self.reaches, use)

@@ -1,0 +1,1 @@
+"""Checks of mixture data. They flag and explain, and never remove a point."""

@@ -1,0 +1,105 @@
+"""The checks in their order. A row that one check explains is not blamed again by a later one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from calib.core.arrays import Mask
+from calib.core.findings import Finding
+from calib.measurements.base import Entry
+from calib.measurements.mixtures.checks import liquids, pure, scatter
+from calib.measurements.mixtures.checks.cases import Case, finding
+from calib.measurements.mixtures.checks.samples import Sample
+from calib.measurements.mixtures.checks.signals import Signal, signals_of
+from calib.measurements.mixtures.checks.slips import SWAP, UNIT_SLIP, slips
+
+# For each check, in the order of the findings: what was seen, and what to do.
+_WORDS = {
+    UNIT_SLIP: (
+        "A unit may be wrong. These rows are far from the starting model, and near it when read "
+        "another way",
+        "Check the header and `units` against the source.",
+    ),
+    SWAP: (
+        "Columns may be swapped. These rows contradict the starting model, and follow it when read "
+        "another way",
+        "Check the order of the components and the headers against the source.",
+    ),
+    "liquid-liquid": (
+        "These points lie above the sum of the pure vapour pressures, so they are probably "
+        "liquid-liquid boundaries",
+        "As bubble or dew points they can distort a fit; `where` can leave them out.",
+    ),
+    "end points": (
+        "Pure end points disagree with the component's Tc, Pc and omega",
+        "No k_ij can mend this. Check the rows, or correct or fit the constants.",
+    ),
+    "outliers": (
+        "Outliers, far from the trend of the points around them",
+        "Check them against the source; a robust `loss` limits their pull.",
+    ),
+    "sources": (
+        "Sources disagree at the same conditions",
+        "No model can match both; weigh them, or choose with `where`.",
+    ),
+    "duplicates": ("Rows repeat one another exactly", "Each copy counts as a measurement."),
+    "constants": (
+        "Doubtful critical constants. Tc and Pc imply a liquid much lighter than heavy "
+        "hydrocarbons are, as extrapolated values often do",
+        "A k_ij fitted with them holds only with them. Consider fitting Pc or the shift.",
+    ),
+}
+
+
+def check_data(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
+    cases: dict[str, list[Case]] = defaultdict(list)
+    examined = []
+    for sample in samples:
+        cases["duplicates"] += scatter.duplicates(sample)
+        signals = signals_of(sample)
+        misread = np.zeros(len(sample), dtype=bool)
+        for check, case in slips(sample, signals, entry.table):
+            cases[check].append(case)
+            misread |= np.isin(sample.positions, case.positions)
+        sample, signals = _without(sample, signals, misread)
+        if not len(sample):
+            continue
+        examined.append((sample, signals))
+        odd, dense = np.zeros(len(sample), dtype=bool), liquids.liquid_liquid_rows(sample)
+        found = dict(scatter.outliers(sample, signals))
+        odd[list(found)] = True
+        # One high point among ordinary ones is an outlier; several are a liquid-liquid boundary.
+        dense &= (dense & ~odd).any()
+        cases["outliers"] += [case for row, case in found.items() if not dense[row]]
+        if dense.any():
+            rows = np.flatnonzero(dense)
+            cases["liquid-liquid"].append(
+                Case(sample.positions[rows], sample.origin(rows), len(rows))
+            )
+        cases["sources"] += scatter.disagreements(*_without(sample, signals, odd | dense))
+    cases["end points"] += pure.end_points(examined)
+    cases["constants"] += pure.doubtful_constants(samples)
+    return [
+        found
+        for check, (seen, cure) in _WORDS.items()
+        for found in finding(entry, check, seen, cases[check], cure)
+    ]
+
+
+def check_model(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
+    return finding(
+        entry,
+        "second liquid",
+        "The model splits into two liquids where the data reports one",
+        (case for sample in samples for case in liquids.second_liquid(sample, entry.table)),
+        "Unless the mixture is known to split there, k_ij is too large for these conditions: "
+        "bound it, or let it vary with temperature.",
+    )
+
+
+def _without(sample: Sample, signals: Sequence[Signal], rows: Mask) -> tuple[Sample, list[Signal]]:
+    kept = ~rows
+    return sample.take(kept), [
+        s._replace(model=s.model[kept], ideal=s.ideal[kept], floor=s.floor[kept]) for s in signals
+    ]

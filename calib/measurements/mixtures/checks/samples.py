@@ -1,0 +1,94 @@
+"""Comparable measurements of one system, in the form that all the checks share."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from calib.core.arrays import Array, Indices, Mask
+from calib.core.tables import Table
+from calib.measurements.mixtures.rows import Rows
+from calib.sensitivity.system import System
+from calib.sensitivity.trial import Trial
+
+PURE = 1 - 1e-9
+
+Kind = Literal["bubble", "dew", "density", "critical"]
+_BY_ROW = ("positions", "sources", "T", "P", "z", "w", "density")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`z` is the composition that was set, and `w` that of the other phase. NaN is not measured."""
+
+    kind: Kind
+    label: str
+    system: System
+    positions: Indices  # in the table's frame
+    sources: np.ndarray
+    T: Array
+    P: Array
+    z: Array
+    w: Array
+    density: Array
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def take(self, chosen: Indices | Mask) -> "Sample":
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _BY_ROW})
+
+    def by_source(self, least: int) -> list[Indices]:
+        """The rows of each source. Sources with fewer than `least` rows are taken together."""
+        codes = pd.factorize(self.sources)[0]
+        codes = np.where(np.bincount(codes)[codes] < least, -1, codes)
+        order = np.argsort(codes, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+
+    def origin(self, rows: Indices) -> str:
+        """The system, and the source if these rows have just one."""
+        first = self.sources[rows[0]]
+        return (
+            f"{self.label}, {first}" if first and all(self.sources[rows] == first) else self.label
+        )
+
+
+def vle_samples(table: Table, systems: Sequence[Rows], trial: Trial) -> list[Sample]:
+    samples = []
+    for rows, whole in _whole_systems("bubble", table, systems, trial):
+        usable = ~np.isnan(rows.T + rows.P)
+        has_x, has_y = (~np.isnan(z).any(axis=1) for z in (rows.x, rows.y))
+        dew = replace(whole, kind="dew", z=rows.y, w=rows.x)
+        samples += [whole.take(usable & has_x), dew.take(usable & has_y & ~has_x)]
+    return [sample for sample in samples if len(sample)]
+
+
+def density_samples(
+    table: Table, systems: Sequence[Rows], trial: Trial, density: Array
+) -> list[Sample]:
+    samples = []
+    for rows, whole in _whole_systems("density", table, systems, trial):
+        own = density[rows.positions]
+        usable = ~np.isnan(rows.T + rows.P + own + rows.x.sum(axis=1))
+        samples.append(replace(whole, density=own).take(usable))
+    return [sample for sample in samples if len(sample)]
+
+
+def critical_samples(table: Table, systems: Sequence[Rows], trial: Trial) -> list[Sample]:
+    samples = [
+        whole.take(~np.isnan(np.fmax(rows.T, rows.P) + rows.x.sum(axis=1)))
+        for rows, whole in _whole_systems("critical", table, systems, trial)
+    ]
+    return [sample for sample in samples if len(sample)]
+
+
+def _whole_systems(
+    kind: Kind, table: Table, systems: Sequence[Rows], trial: Trial
+) -> Iterator[tuple[Rows, Sample]]:
+    sources = np.array(table.texts("source"), dtype=object)
+    for rows in systems:
+        system, at = trial.system(rows.names), rows.positions
+        values = rows.T, rows.P, rows.x, rows.y, np.full(len(at), np.nan)
+        yield rows, Sample(kind, rows.label, system, at, sources[at], *values)

@@ -1,0 +1,128 @@
+"""Points that disagree with each other: duplicates, outliers and sources."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from calib.core.arrays import Array, Indices
+from calib.measurements.mixtures.checks import neighbours
+from calib.measurements.mixtures.checks.cases import Case, deviation
+from calib.measurements.mixtures.checks.samples import Sample
+from calib.measurements.mixtures.checks.signals import Signal
+
+LEAST_ROWS = 6  # that a point needs around it, itself included, to be judged
+OUTLIER_SIGMAS = 6.0
+MOST_OUTLIER_LEVERAGE = 50.0
+
+# Two sources meet where they come within 5 K at 330 K, 0.1 in x and, for densities, 5 MPa at 10.
+SAME_T, SAME_FRACTION, SAME_P = 0.015, 0.1, 0.3
+MOST_MEETING_LEVERAGE = 1.5
+SOURCE_FLOOR = 0.7  # of the floor for one point
+SOURCE_SIGMAS = 4.0
+MOST_SOURCES = 32  # the largest of a system, which all the others are compared with
+
+
+def duplicates(sample: Sample) -> Iterator[Case]:
+    values = np.column_stack([sample.T, sample.P, sample.z, sample.w, sample.density])
+    _, first, copies = np.unique(
+        np.nan_to_num(values, nan=-1.0), axis=0, return_index=True, return_inverse=True
+    )
+    repeated = np.bincount(copies)[copies] > 1
+    if repeated.any():
+        extra = len(sample) - len(first)
+        across = (sample.sources != sample.sources[first[copies]]).any()
+        text = (
+            f"{sample.label}: {extra} repeat{'s' * (extra > 1)}{', across sources' * int(across)}"
+        )
+        yield Case(sample.positions[repeated], text, extra)
+
+
+def outliers(sample: Sample, signals: Sequence[Signal]) -> Iterator[tuple[int, Case]]:
+    """Each point, with its row in the sample, that is far from what its own source suggests."""
+    places = neighbours.coordinates(sample)
+    for signal in signals:
+        for own in sample.by_source(LEAST_ROWS):
+            model, model_sigmas = _errors(places, signal.model, own, own)
+            doubted = own[~(np.abs(model) < signal.floor[own])]
+            if not len(doubted):
+                continue
+            model, model_sigmas = (a[np.isin(own, doubted)] for a in (model, model_sigmas))
+            ideal, ideal_sigmas = _errors(places, signal.ideal, own, doubted)
+            error, sigmas = np.where(np.isnan(model), [ideal, ideal_sigmas], [model, model_sigmas])
+            agreed = (ideal * np.sign(error) > signal.floor[doubted]) & (sigmas > OUTLIER_SIGMAS)
+            for row, size in zip(doubted[agreed], error[agreed], strict=True):
+                words = f"{signal.label} {deviation(size, signal.relative)} its neighbours"
+                text = f"{sample.label}: {words}"
+                yield row, Case(sample.positions[[row]], text, abs(size) / signal.floor[row])
+
+
+def _errors(places: Array, values: Array, own: Indices, rows: Indices) -> tuple[Array, Array]:
+    """How far `rows` lie from the rest of `own`, also in standard deviations; NaN if unknown."""
+    error, sigmas = np.full((2, len(rows)), np.nan)
+    known, judged = own[np.isfinite(values[own])], np.isfinite(values[rows])
+    if len(known) >= LEAST_ROWS and judged.any():
+        at = np.searchsorted(known, rows[judged])
+        found = neighbours.from_others(places[known], values[known], at)
+        # A few neighbours can agree by chance; the whole source's scatter is the least believed.
+        spread = np.maximum(found.scatter, np.median(found.scatter)) * np.sqrt(1 + found.leverage)
+        error[judged] = values[rows[judged]] - found.value
+        close = found.leverage < MOST_OUTLIER_LEVERAGE
+        sigmas[judged] = close * np.abs(error[judged]) / np.maximum(spread, 1e-12)
+    return error, sigmas
+
+
+def disagreements(sample: Sample, signals: Sequence[Signal]) -> Iterator[Case]:
+    """Pairs of sources whose values differ systematically where their conditions meet."""
+    codes, names = pd.factorize(sample.sources)
+    if len(names) < 2:
+        return
+    places, boxes = neighbours.coordinates(sample), _boxes(sample)
+    cases: dict[frozenset[int], Case] = {}
+    for base in np.argsort(-np.bincount(codes), kind="stable")[:MOST_SOURCES]:
+        own, others = np.flatnonzero(codes == base), np.flatnonzero(codes != base)
+        distance = KDTree(boxes[own]).query(boxes[others], p=np.inf, distance_upper_bound=1.0)[0]
+        met = others[np.isfinite(distance)]
+        for signal in signals:
+            model, ideal = (_offsets(places, v, own, met) for v in (signal.model, signal.ideal))
+            offsets = np.where(np.isnan(model), ideal, model)
+            compared = ~np.isnan(offsets + ideal)
+            for code in np.unique(codes[met[compared]]):
+                chosen = compared & (codes[met] == code)
+                rows, pair = met[chosen], frozenset((int(code), int(base)))
+                floor = SOURCE_FLOOR * float(np.median(signal.floor[rows]))
+                if pair not in cases and (size := _bias(offsets[chosen], ideal[chosen], floor)):
+                    one, other = (names[i] or "the rows with no source" for i in (code, base))
+                    words = f"{one} is {deviation(size, signal.relative)} {other}"
+                    text = f"{sample.label}: the {signal.label} of {words}"
+                    cases[pair] = Case(sample.positions[rows], text, abs(size) / floor)
+    yield from cases.values()
+
+
+def _boxes(sample: Sample) -> Array:
+    """The conditions, scaled so that points within 1 of each other in all of them meet."""
+    columns = [*sample.z.T / SAME_FRACTION]
+    if sample.kind != "critical":
+        columns.append(np.log(sample.T) / SAME_T)
+    if sample.kind == "density":
+        columns.append(np.log(sample.P + neighbours.PRESSURE_OFFSET) / SAME_P)
+    return np.column_stack(columns)
+
+
+def _offsets(places: Array, values: Array, own: Indices, rows: Indices) -> Array:
+    """How far `rows` lie from the surface through `own`; NaN where that would extrapolate."""
+    known = own[np.isfinite(values[own])]
+    if not len(known) or not len(rows):
+        return np.full(len(rows), np.nan)
+    found = neighbours.interpolate(places[known], values[known], places[rows])
+    return np.where(found.leverage < MOST_MEETING_LEVERAGE, values[rows] - found.value, np.nan)
+
+
+def _bias(offsets: Array, second_opinion: Array, floor: float) -> float:
+    """The median offset if it is beyond both the floor and chance, else 0."""
+    count, middle = len(offsets), float(np.median(offsets))
+    chance = SOURCE_SIGMAS * 1.25 * float(np.std(offsets)) / np.sqrt(max(count - 1, 1))
+    needed = max(floor * max(1.0, np.sqrt(8 / count)), chance)
+    agreed = np.median(second_opinion) * np.sign(middle) > floor
+    return middle if abs(middle) > needed and agreed else 0.0

@@ -1,0 +1,1 @@
+"""Figures of mixture data beside the models."""

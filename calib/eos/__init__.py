@@ -1,0 +1,41 @@
+"""Compiled solvers for a cubic equation of state, on plain arrays. See docs/solvers.md."""
+
+from calib.eos.codes import Branch, Root, Status, describe
+from calib.eos.cubic import Cubic
+from calib.eos.curves import Envelope, Segment, binary_curve, envelope
+from calib.eos.solvers import (
+    attraction,
+    critical_composition,
+    critical_point,
+    flash,
+    phase,
+    pressure,
+    roots,
+    saturation_pressure,
+    saturation_temperature,
+    stability,
+    temperature,
+)
+
+__all__ = [
+    "Branch",
+    "Cubic",
+    "Envelope",
+    "Root",
+    "Segment",
+    "Status",
+    "attraction",
+    "binary_curve",
+    "critical_composition",
+    "critical_point",
+    "describe",
+    "envelope",
+    "flash",
+    "phase",
+    "pressure",
+    "roots",
+    "saturation_pressure",
+    "saturation_temperature",
+    "stability",
+    "temperature",
+]

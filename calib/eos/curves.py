@@ -1,0 +1,1 @@
+Envelope=Segment=binary_curve=envelope=None

@@ -1,0 +1,232 @@
+"""Michelsen's tangent-plane test (1982, Fluid Phase Equilib. 9, 1).
+
+`level` holds the plane, ln x_i + psi_i of the phases at hand. A trial phase w lies below it by
+-distance, with distance = sum w_i (ln w_i + psi_i - level_i).
+"""
+
+import math
+
+from calib.eos.compile import inner
+from calib.eos.kernels.linear import factor, lowest_mode, solve
+from calib.eos.kernels.mixing import copy, normalise
+from calib.eos.kernels.phases import (
+    LIQUID,
+    STABLE,
+    VAPOR,
+    differentiate,
+    evaluate,
+    free_volume,
+    hessian,
+    logarithm,
+    on_stable_root,
+    separation,
+)
+from calib.eos.kernels.workspace import Phase, Work
+
+UNSTABLE = -2e-12  # a distance that rounding cannot reach
+TOLERANCE = 1e-10  # in ln f
+ROUGH = 1e-4  # of the distance: enough where only its sign and size matter
+FIRM = 0.15  # a phase whose Hessian has no lower eigenvalue has no rival close by
+LEAST_ACTIVITY = 0.03  # a component with less cannot lead a phase of its own
+DENSE = 1.2  # the largest u at which a trial liquid starts
+
+FAILED, TRIVIAL, FOUND = 0, 1, 2
+
+
+@inner
+def set_plane(s: Work, p: Phase) -> None:
+    for i in range(s.n):
+        s.level[i] = p.ln_x[i] + p.psi[i]
+
+
+@inner
+def residuals(s: Work, p: Phase) -> float:
+    """Set p.distance, and g to the departures from a stationary point. Returns the largest."""
+    distance = error = 0.0
+    for i in range(s.n):
+        s.g[i] = p.ln_x[i] + p.psi[i] - s.level[i]
+        distance += p.x[i] * s.g[i]
+    for i in range(s.n):
+        s.g[i] -= distance
+        error = max(error, abs(s.g[i]))
+    p.distance = distance
+    return error if distance == distance else math.inf
+
+
+@inner
+def newton_step(s: Work, p: Phase) -> bool:
+    """step = -H^-1 g, in ln x, once p is differentiated. True if H is positive definite."""
+    hessian(s, p, 1.0)
+    positive = factor(s, 0.0)
+    for i in range(s.n):
+        s.step[i] = -s.scale[i] * s.g[i]
+    solve(s, s.step)
+    for i in range(s.n):
+        s.step[i] /= s.scale[i]
+    return positive
+
+
+@inner
+def _falls_into(s: Work, known: Phase) -> bool:
+    """Whether the trial lies in the plain quadratic bowl around a phase that is on the plane."""
+    p = s.trial
+    packing = abs(1.0 / (1.0 + p.u) - 1.0 / (1.0 + known.u))
+    if packing > 0.1:
+        return False
+    apart = separation(s, p, known)
+    if apart < 1e-12:
+        return True
+    if apart > (1e-5 if s.soft else 0.4) or not p.distance > 0.0:
+        return False
+    climb = 0.0
+    for i in range(s.n):
+        climb += (p.x[i] - known.x[i]) * s.g[i]
+    return abs(climb - 2.0 * p.distance) < 0.4 * p.distance
+
+
+@inner
+def descend(s: Work, root: int, first: Phase, second: Phase, rough: float) -> int:
+    """Take `trial` down to a minimum of the distance, or into one of two known phases."""
+    p = s.trial
+    previous = last_error = math.inf
+    halvings = polishes = 0
+    for iteration in range(300):
+        normalise(s, p)
+        evaluate(s, p, root)
+        error = residuals(s, p)
+        noise = 1e-15 * (10.0 + abs(s.level[0]) + p.theta * p.L)
+        if not p.distance <= previous + 4.0 * noise and error > TOLERANCE:
+            halvings += 1
+            if halvings == 5 and root != STABLE:  # the root that was followed has ended
+                root, previous = STABLE, math.inf
+            elif halvings > 40:
+                return FAILED
+            for i in range(s.n):
+                s.step[i] *= 0.4
+                p.ln_x[i] = s.base[i] + s.step[i]
+            continue
+        previous, halvings = p.distance, 0
+        if _falls_into(s, first) or _falls_into(s, second):
+            return TRIVIAL
+        # Near a critical point the surface is so flat that only rounding may end the descent.
+        flat = error > 0.02 * last_error and error > noise and polishes < 12
+        polishes += error < TOLERANCE
+        if error < rough * min(abs(p.distance), 1.0) or (error < TOLERANCE and not flat):
+            if root == STABLE or on_stable_root(s, p):
+                return FOUND
+            root = STABLE
+            continue
+        if iteration > 1 and error > (0.02 if s.n < 5 else 0.25) * last_error:
+            differentiate(s, p)
+            newton_step(s, p)
+            length = 0.0
+            for i in range(s.n):
+                length += p.x[i] * s.step[i] * s.step[i]
+            length = 1.0 / math.sqrt(max(length, 1.0))
+            last_error = 0.0 if error > TOLERANCE else error  # Newton from here on
+            for i in range(s.n):
+                s.step[i] *= length
+        else:
+            last_error = error
+            for i in range(s.n):
+                s.step[i] = -s.g[i]
+        for i in range(s.n):
+            s.base[i] = p.ln_x[i]
+            p.ln_x[i] += s.step[i]
+    return FAILED
+
+
+@inner
+def _near_pure(s: Work, k: int) -> float:
+    """Start `trial` as the liquid of component k with traces of the rest. Returns its psi_k."""
+    b = s.b[k]
+    B, theta = s.load * b, s.A[k, k] / b
+    u = free_volume(s, B, theta, LIQUID)
+    if theta > 0.7 * s.theta_critical:
+        u = min(u, DENSE)  # dissolved in a little of the others, it may be a liquid all the same
+    L = logarithm(s, u)
+    common, by_b = -math.log(b * u), (B * (1.0 + u) - 1.0 + L * theta) / b
+    for i in range(s.n):
+        s.trial.ln_x[i] = s.level[i] - (common + by_b * s.b[i] - 2.0 * L * s.A[k, i] / b)
+    return s.trial.ln_x[k]
+
+
+@inner
+def _is_soft(s: Work, p: Phase) -> bool:
+    differentiate(s, p)
+    hessian(s, p, 1.0)
+    return p.stiffness < FIRM or not factor(s, -FIRM)
+
+
+@inner
+def search(s: Work, dense: Phase, light: Phase, enough: float) -> bool:
+    """Look for the lowest other phase, and leave it in `best`; its distance is inf if none.
+
+    `dense` and `light` are on one plane, and may be the same phase. The search ends early at a
+    distance below `enough`. False if a trial that could matter did not converge.
+    """
+    p, n = s.trial, s.n
+    set_plane(s, dense)
+    s.best.distance = math.inf
+    if n == 1:
+        return True
+    two = dense.u != light.u or dense.b != light.b
+    soft_dense = _is_soft(s, dense)
+    soft_light = two and _is_soft(s, light)
+    s.soft = soft_dense or soft_light
+    settled, ln_P = True, math.log(s.P)
+    for start in range(n + 9):
+        root = LIQUID
+        if start == 0:  # an ideal gas
+            root = VAPOR
+            for i in range(n):
+                p.ln_x[i] = s.level[i]
+        elif start == 1:  # Wilson's liquid
+            for i in range(n):
+                p.ln_x[i] = light.ln_x[i] - s.wilson[i] + ln_P
+        elif start < n + 2:
+            k = start - 2
+            s.pure[k] = _near_pure(s, k)
+            if s.pure[k] < math.log(LEAST_ACTIVITY):
+                continue
+            # Where the traces would swamp it, the component still starts in the lead.
+            for i in range(n):
+                p.ln_x[i] = min(p.ln_x[i], s.pure[k] - 2.0 - math.log(n)) if i != k else s.pure[k]
+        elif start == n + 2:  # an ideal solution
+            for i in range(n):
+                p.ln_x[i] = s.pure[i]
+        elif start == n + 3:  # between the two phases, or the one phase's other root
+            if not two and dense.u < s.u_critical:
+                root = VAPOR
+            for i in range(n):
+                p.ln_x[i] = 0.5 * (dense.ln_x[i] + light.ln_x[i])
+        elif start == n + 4:  # the lighter phase, condensed
+            if not two or light.u < DENSE or light.theta < 0.7 * s.theta_critical:
+                continue
+            L = logarithm(s, DENSE)
+            by_b = s.load * (1.0 + DENSE) + (L * light.theta - 1.0) / light.b
+            for i in range(n):
+                p.ln_x[i] = s.level[i] - by_b * s.b[i] + 2.0 * L * light.alpha[i]
+        else:  # both ways along a soft phase's softest direction
+            side = start - n - 5
+            if not (soft_dense if side < 2 else soft_light):
+                continue
+            known = dense if side < 2 else light
+            hessian(s, known, 1.0)
+            reach = 0.03 + 0.7 * math.sqrt(min(abs(lowest_mode(s, 1e-3)), known.stiffness, 1.0))
+            root = LIQUID if side % 2 else VAPOR
+            denser = 0.0
+            for i in range(n):
+                denser += s.scale[i] * s.mode[i] * (s.b[i] / known.b - known.slope[i] / known.stiffness)
+            if (denser > 0.0) != (root == LIQUID):
+                reach = -reach
+            for i in range(n):
+                p.ln_x[i] = known.ln_x[i] + math.asinh(reach * s.mode[i] / s.scale[i])
+        outcome = descend(s, root, dense, light, ROUGH)
+        if outcome == FAILED and not p.distance < UNSTABLE:
+            settled = False
+        elif outcome != TRIVIAL and p.distance < s.best.distance:
+            copy(s, p, s.best)
+            if p.distance < enough:
+                break
+    return settled or s.best.distance < UNSTABLE

@@ -1,8 +1,9 @@
 """Compiled solvers for a cubic equation of state, on plain arrays. See docs/solvers.md."""
 
+from calib.eos.binaries import Segment, binary_curve
 from calib.eos.codes import Branch, Root, Status, describe
 from calib.eos.cubic import Cubic
-from calib.eos.curves import Envelope, Segment, binary_curve, envelope
+from calib.eos.envelopes import Envelope, envelope
 from calib.eos.solvers import (
     attraction,
     critical_composition,

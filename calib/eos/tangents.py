@@ -10,10 +10,9 @@ per volume and RT, in the concentrations rho_i = x_i/v (Michelsen & Mollerup 200
 
 import math
 
-from calib.eos.compile import kernel
-
 from calib.core.arrays import Array, Indices
 from calib.core.constants import R
+from calib.eos.compile import inner, kernel
 
 # What a row is, and so which unknown responds beside the K-values.
 UNSOLVED = 0
@@ -25,7 +24,7 @@ STATIONARY = 4  # the tangent-plane distance of the trial phase y from the feed 
 _LARGEST_LN_K = 300.0
 
 
-@kernel
+@inner
 def _linearise_phase(
     d1: float,
     d2: float,
@@ -106,7 +105,7 @@ def _linearise_phase(
         a_rho[i] = common + by_b * b[i] - 2.0 * a_rho[i] * h
 
 
-@kernel
+@inner
 def _eliminate(system: Array) -> bool:
     """Solve the square part of `system` for its other columns, in place. False if singular."""
     size, width = system.shape

@@ -9,11 +9,16 @@ import numpy as np
 from calib.core.arrays import Array
 from calib.core.errors import InputError
 from calib.eos.cubic import Cubic
-from calib.eos.kernels.workspace import MAX_TERMS, workspace
+from calib.eos.kernels.workspace import MAX_COMPONENTS, MAX_TERMS, workspace
 
 THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 SMALLEST_SHARE = 1000  # rows times components: less is over before a thread has started
 LARGEST_SHARE = 20_000  # so that Ctrl-C never waits long
+
+
+def check_size(cubic: Cubic) -> None:
+    if len(cubic.b) > MAX_COMPONENTS or len(cubic.exponent) > MAX_TERMS:
+        raise InputError(f"The limits are {MAX_COMPONENTS} components and {MAX_TERMS} group pairs.")
 
 
 def run(
@@ -21,8 +26,9 @@ def run(
 ) -> Array:
     """Call a kernel of calib.eos.kernels.tables, and return the rows that it fills."""
     count, packed = len(T), cubic.packed
-    if packed[1] > MAX_TERMS:
-        raise InputError(f"A mixture may use at most {MAX_TERMS} pairs of groups.")
+    check_size(cubic)
+    if z.shape[1] != len(cubic.b) or len(z) not in (1, count) or len(P) != count:
+        raise ValueError("The rows do not match.")
     out = np.empty((count, width))
     z = z[:1] if count > 1 and not z.strides[0] else z
     z, T, P = _plain(z), _plain(T), _plain(P)

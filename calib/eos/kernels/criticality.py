@@ -38,7 +38,7 @@ def cubic_form(s: Work, p: Phase) -> float:
     for i in range(s.n):
         move, total = s.step[i], 0.0
         for j in range(s.n):
-            total += s.A[i, j] * s.step[j]
+            total += s.A[i][j] * s.step[j]
         amount += move
         packed += move * s.b[i] / p.b
         first += 2.0 * move * p.alpha[i]

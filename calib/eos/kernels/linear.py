@@ -2,9 +2,8 @@
 
 import math
 
-from calib.core.arrays import Array
 from calib.eos.compile import inner
-from calib.eos.kernels.workspace import Work
+from calib.eos.kernels.workspace import Vector, Work
 
 _SMALLEST_PIVOT = 1e-14
 
@@ -17,34 +16,34 @@ def factor(s: Work, shift: float) -> bool:
     """
     F, positive = s.factors, True
     for i in range(s.n):
-        pivot = s.H[i, i] + shift
+        pivot = s.H[i][i] + shift
         for j in range(i):
-            total = s.H[i, j]
+            total = s.H[i][j]
             for k in range(j):
-                total -= F[k, i] * F[j, k]
-            F[j, i] = total  # the upper triangle holds D L', and the diagonal 1/D
-            F[i, j] = total * F[j, j]
-            pivot -= total * F[i, j]
+                total -= F[k][i] * F[j][k]
+            F[j][i] = total  # the upper triangle holds D L', and the diagonal 1/D
+            F[i][j] = total * F[j][j]
+            pivot -= total * F[i][j]
         if not pivot > _SMALLEST_PIVOT:
             positive, pivot = False, max(abs(pivot), _SMALLEST_PIVOT)
-        F[i, i] = 1.0 / pivot
+        F[i][i] = 1.0 / pivot
     return positive
 
 
 @inner
-def solve(s: Work, vector: Array) -> None:
+def solve(s: Work, vector: Vector) -> None:
     """In place, with the last factors."""
     F = s.factors
     for i in range(s.n):
         total = vector[i]
         for k in range(i):
-            total -= F[i, k] * vector[k]
+            total -= F[i][k] * vector[k]
         vector[i] = total
     for back in range(s.n):
         i = s.n - 1 - back
-        total = vector[i] * F[i, i]
+        total = vector[i] * F[i][i]
         for k in range(i + 1, s.n):
-            total -= F[k, i] * vector[k]
+            total -= F[k][i] * vector[k]
         vector[i] = total
 
 

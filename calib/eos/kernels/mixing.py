@@ -1,15 +1,11 @@
 """Loads a row's components, and gives them a temperature and a pressure."""
 
 import math
-from typing import Any
-
-from numba import types
-from numba.extending import intrinsic
 
 from calib.core.arrays import Array
 from calib.core.constants import R
 from calib.eos.compile import inner
-from calib.eos.kernels.workspace import Phase, Work
+from calib.eos.kernels.workspace import Phase, Work, floats_at, work_at
 
 GROUP_TEMPERATURE = 298.15
 TINY = 1e-300  # the smallest mole fraction
@@ -18,19 +14,10 @@ TINY = 1e-300  # the smallest mole fraction
 PRESSURE, TEMPERATURE = 0, 1
 
 
-@intrinsic
-def _floats(context: Any, address: Any) -> Any:
-    pointer = types.CPointer(types.float64)
-
-    def convert(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], target.get_value_type(pointer))
-
-    return pointer(types.int64), convert
-
-
 @inner
-def attach(s: Work, packed: Array) -> None:
+def attach(address: int, packed: Array) -> Work:
     """Start on a new model, given as Cubic.packed, and forget the last call."""
+    s = work_at(address)
     s.table = packed.ctypes.data
     s.width, s.terms = int(packed[0]), int(packed[1])
     s.d1, s.d2 = packed[2], packed[3]
@@ -40,12 +27,13 @@ def attach(s: Work, packed: Array) -> None:
     s.u_critical = u
     s.theta_critical = (u * (u + s.q1) + s.q0) ** 2 / (u * u * (2.0 * u + s.q1))
     s.n, s.T, s.axis = 0, 0.0, PRESSURE
+    return s
 
 
 @inner
 def load(s: Work, z: Array, row: int) -> None:
     """Make row `row` of z, or its only row, the feed."""
-    table, n, same, total = _floats(s.table), 0, True, 0.0
+    table, n, same, total = floats_at(s.table), 0, True, 0.0
     row = min(row, len(z) - 1)
     for k in range(s.width):
         if z[row, k] > 0.0:
@@ -69,7 +57,7 @@ def set_temperature(s: Work, T: float) -> None:
     """A = a_ij/RT, A_by_T = dA/d ln T, and Wilson's ln(K P)."""
     if T == s.T:
         return
-    table, over_RT, over_T = _floats(s.table), 1.0 / (R * T), 1.0 / T
+    table, over_RT, over_T = floats_at(s.table), 1.0 / (R * T), 1.0 / T
     s.T, s.load = T, s.P * over_RT
     for i in range(s.n):
         root = math.sqrt(T / s.Tc[i])
@@ -79,7 +67,7 @@ def set_temperature(s: Work, T: float) -> None:
         s.wilson[i] = math.log(s.Pc[i]) + 5.373 * (1.0 + s.omega[i]) * (1.0 - s.Tc[i] * over_T)
     ln_ratio = math.log(GROUP_TEMPERATURE * over_T) if s.terms else 0.0
     for g in range(s.terms):
-        s.powers[g] = math.exp(table[4 + g] * ln_ratio)
+        s.powers[0][g] = math.exp(table[4 + g] * ln_ratio)
     start = 4 + s.terms + 6 * s.width
     for i in range(s.n):
         r_i, dr_i, b_i = s.root_a[i], s.root_a_by_T[i], s.b[i]
@@ -89,7 +77,7 @@ def set_temperature(s: Work, T: float) -> None:
             if table[at + 3]:
                 energy = energy_by_T = 0.0
                 for g in range(s.terms):
-                    term = table[at + 4 + g] * s.powers[g]
+                    term = table[at + 4 + g] * s.powers[0][g]
                     energy += term
                     energy_by_T -= term * table[4 + g]
                 ratio = b_j / b_i
@@ -100,8 +88,8 @@ def set_temperature(s: Work, T: float) -> None:
                 rest = 1.0 - table[at] - rising - falling
                 a = r_i * r_j * rest
                 da = (dr_i * r_j + r_i * dr_j) * rest - r_i * r_j * (rising - falling)
-            s.A[i, j] = s.A[j, i] = a * over_RT
-            s.A_by_T[i, j] = s.A_by_T[j, i] = (da - a) * over_RT
+            s.A[i][j] = s.A[j][i] = a * over_RT
+            s.A_by_T[i][j] = s.A_by_T[j][i] = (da - a) * over_RT
 
 
 @inner

@@ -25,7 +25,7 @@ def mix(s: Work, p: Phase) -> None:
     for i in range(s.n):
         total = 0.0
         for j in range(s.n):
-            total += s.A[i, j] * p.x[j]
+            total += s.A[i][j] * p.x[j]
         p.alpha[i] = total * over_b
         theta += p.x[i] * p.alpha[i]
     p.b, p.theta = b, theta
@@ -153,7 +153,7 @@ def heat(s: Work, p: Phase) -> None:
     for i in range(s.n):
         total = 0.0
         for j in range(s.n):
-            total += s.A_by_T[i, j] * p.x[j]
+            total += s.A_by_T[i][j] * p.x[j]
         p.by_s[i] = total / p.b
         by_T += p.x[i] * p.by_s[i]
     p.heat = -by_T * (1.0 + p.u) / (p.u * (p.u + s.q1) + s.q0)
@@ -187,9 +187,9 @@ def hessian(s: Work, p: Phase, isobaric: float) -> None:
         root = s.scale[i] = math.sqrt(p.x[i])
         edge, b, slope = p.edge[i] * over_b, s.b[i] * over_b, p.slope[i] * soft
         for j in range(i + 1):
-            second = isobaric + edge * s.b[j] + p.edge[j] * b - by_A * s.A[i, j]
-            s.H[i, j] = root * s.scale[j] * (second - slope * p.slope[j])
-        s.H[i, i] += 1.0
+            second = isobaric + edge * s.b[j] + p.edge[j] * b - by_A * s.A[i][j]
+            s.H[i][j] = root * s.scale[j] * (second - slope * p.slope[j])
+        s.H[i][i] += 1.0
 
 
 @inner

@@ -79,9 +79,9 @@ def _newton_step(s: Work) -> None:
         s.mode[i] = by_x * x.edge[i] + by_y * y.edge[i]
         slope_x, slope_y = s.V * x.slope[i] / x.stiffness, s.L * y.slope[i] / y.stiffness
         for j in range(i + 1):
-            second = s.mode[i] * s.b[j] + s.mode[j] * s.b[i] - by_A * s.A[i, j]
-            s.H[i, j] = root * s.scale[j] * (second - slope_x * x.slope[j] - slope_y * y.slope[j])
-        s.H[i, i] += 1.0
+            second = s.mode[i] * s.b[j] + s.mode[j] * s.b[i] - by_A * s.A[i][j]
+            s.H[i][j] = root * s.scale[j] * (second - slope_x * x.slope[j] - slope_y * y.slope[j])
+        s.H[i][i] += 1.0
         s.step[i] = -root * s.g[i]
     factor(s, 0.0)
     solve(s, s.step)

@@ -140,14 +140,14 @@ def descend(s: Work, root: int, first: Phase, second: Phase, rough: float) -> in
 def _near_pure(s: Work, k: int) -> float:
     """Start `trial` as the liquid of component k with traces of the rest. Returns its psi_k."""
     b = s.b[k]
-    B, theta = s.load * b, s.A[k, k] / b
+    B, theta = s.load * b, s.A[k][k] / b
     u = free_volume(s, B, theta, LIQUID)
     if theta > 0.7 * s.theta_critical:
         u = min(u, DENSE)  # dissolved in a little of the others, it may be a liquid all the same
     L = logarithm(s, u)
     common, by_b = -math.log(b * u), (B * (1.0 + u) - 1.0 + L * theta) / b
     for i in range(s.n):
-        s.trial.ln_x[i] = s.level[i] - (common + by_b * s.b[i] - 2.0 * L * s.A[k, i] / b)
+        s.trial.ln_x[i] = s.level[i] - (common + by_b * s.b[i] - 2.0 * L * s.A[k][i] / b)
     return s.trial.ln_x[k]
 
 

@@ -43,27 +43,25 @@ def _enter(s: Work, z: Array, T: float, P: float, out: Array, row: int) -> None:
 
 @kernel
 def attraction_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
 ) -> None:
     """a_ij, and then its slope in T."""
-    s = work[0]
-    attach(s, packed)
+    s = attach(work, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         for i in range(s.n):
             for j in range(s.n):
-                out[row, i * s.n + j] = s.A[i, j] * R * s.T
-                out[row, (s.n + i) * s.n + j] = (s.A[i, j] + s.A_by_T[i, j]) * R
+                out[row, i * s.n + j] = s.A[i][j] * R * s.T
+                out[row, (s.n + i) * s.n + j] = (s.A[i][j] + s.A_by_T[i][j]) * R
 
 
 @kernel
 def phase_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, root: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, root: int, out: Array
 ) -> None:
     """v, the departure enthalpy, liquid-likeness and ln phi. z is given without zeros."""
-    s = work[0]
+    s = attach(work, packed)
     p = s.feed
-    attach(s, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         evaluate(s, p, root)
@@ -78,11 +76,10 @@ def phase_table(
 
 @kernel
 def stability_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
 ) -> None:
     """Stability, the distance, the feed's v, and the trial phase."""
-    s = work[0]
-    attach(s, packed)
+    s = attach(work, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         evaluate(s, s.feed, STABLE)
@@ -96,11 +93,10 @@ def stability_table(
 
 @kernel
 def flash_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, label: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, label: int, out: Array
 ) -> None:
     """The status, two phases, two liquids, a third phase, beta, x and y."""
-    s = work[0]
-    attach(s, packed)
+    s = attach(work, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         outcome = split.flash(s)
@@ -117,11 +113,10 @@ def flash_table(
 
 @kernel
 def saturation_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
 ) -> None:
     """The status, bubble, two liquids, closed, T, P, the feed's v and the new phase."""
-    s = work[0]
-    attach(s, packed)
+    s = attach(work, packed)
     branch, s.axis = option & 3, (option & ISOBARIC) // ISOBARIC
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
@@ -152,12 +147,11 @@ def saturation_table(
 
 @kernel
 def critical_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
 ) -> None:
     """The status, T, P and v."""
-    s = work[0]
+    s = attach(work, packed)
     p = s.feed
-    attach(s, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         out[row, 0] = NO_CRITICAL_POINT
@@ -177,12 +171,11 @@ def critical_table(
 
 @kernel
 def critical_composition_table(
-    work: Work, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
+    work: int, packed: Array, z: Array, T: Array, P: Array, option: int, out: Array
 ) -> None:
     """P, v and the composition."""
-    s = work[0]
+    s = attach(work, packed)
     p = s.trial
-    attach(s, packed)
     for row in range(len(out)):
         _enter(s, z, T[row], P[row], out, row)
         coldest = hottest = s.Tc[0]

@@ -1,1 +1,0 @@
-Envelope=Segment=binary_curve=envelope=None

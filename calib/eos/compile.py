@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numba
 from numba import types
 from numba.core import compiler, event
+from numba.core.cpu_options import FastMathOptions
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
@@ -85,6 +86,7 @@ def inner(function: Function) -> Function:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.no_rewrites, flags.nrt, flags.error_model = True, False, "numpy"
+        flags.fastmath = FastMathOptions({"contract"})
         library = target.codegen().create_library(function.__name__)
         # If numba drops these two hooks, only the time is lost.
         library._optimize_final_module = lambda: None

@@ -74,6 +74,9 @@ def lowest_distance(
     ln_phi(a, b, P, z, 0, own)
     level, lowest = np.log(z) + own, 0.0
     for k in range(2 * len(starts)):
+        if k % 2 and ln_phi(a, b, P, starts[k // 2], 1, own) == ln_phi(a, b, P, starts[k // 2], 2, own):
+            if starts[k // 2].max() > 1:  # a pure start with one root
+                continue
         damping, last = 1.0, np.inf
         for i in range(n):
             ln_w[i] = np.log(starts[k // 2, i])
@@ -98,7 +101,9 @@ def lowest_distance(
             for i in range(n):
                 change += w[i] * (own[i] - distance) ** 2
                 ln_w[i] -= damping * own[i]
-            if change < 1e-15 + 1e-7 * abs(distance) and iteration > 2:
+            if change < 1e-15 + 1e-6 * abs(distance) and iteration > 2:
+                break
+            if 0 < distance < 1e-5 and change > 0.2 * distance and np.abs(w - z).max() < 3e-3:
                 break
         if lowest < enough:
             break

@@ -146,7 +146,7 @@ def boundaries(p: Problem, isobaric: bool) -> Iterator[tuple[float, bool, bool]]
                     outside = middle
             T, P = (outside, p.P) if isobaric else (p.T, outside)
             (_, v_z, liquid_z), (_, v_w, liquid_w) = p.phase(T, P, p.z), p.phase(T, P, own)
-            clear = abs(np.log(v_w / v_z)) > 0.01  # else too near a critical point to tell
+            clear = abs(np.log(v_w / v_z)) > 0.04  # else too near a critical point to tell
             if clear and (closes or not (liquid_z and liquid_w)):
                 yield outside, closes, v_w > v_z
         last, w = now, trial

@@ -10,11 +10,8 @@ _SMALLEST_PIVOT = 1e-14
 
 @inner
 def factor(s: Work, shift: float) -> bool:
-    """L D L' of H + shift I. True if that is positive definite.
-
-    Otherwise the pivots lose their signs, so that Newton's step still leads downhill.
-    """
-    F, positive = s.factors, True
+    """L D L' of H + shift I. False, and unfinished, unless that is positive definite."""
+    F = s.factors
     for i in range(s.n):
         pivot = s.H[i][i] + shift
         for j in range(i):
@@ -25,9 +22,18 @@ def factor(s: Work, shift: float) -> bool:
             F[i][j] = total * F[j][j]
             pivot -= total * F[i][j]
         if not pivot > _SMALLEST_PIVOT:
-            positive, pivot = False, max(abs(pivot), _SMALLEST_PIVOT)
+            return False
         F[i][i] = 1.0 / pivot
-    return positive
+    return True
+
+
+@inner
+def factor_definite(s: Work, least: float) -> float:
+    """Factor H with no shift, or with `least` doubled until a step leads downhill. Returns it."""
+    shift = 0.0
+    while not factor(s, shift) and shift < 1e9:
+        shift = max(2.0 * shift, least, 1e-12)
+    return shift
 
 
 @inner
@@ -50,9 +56,7 @@ def solve(s: Work, vector: Vector) -> None:
 @inner
 def lowest_mode(s: Work, tolerance: float) -> float:
     """H's lowest eigenvalue, with its unit vector in `mode`, by inverse iteration."""
-    shift = 0.0
-    while not factor(s, shift) and shift < 1e9:
-        shift = 1.5 * shift + 0.02
+    shift = factor_definite(s, 0.02)
     for i in range(s.n):
         s.mode[i] = s.scale[i] * s.b[i] / s.b[0] * (1.0 + 0.37 * math.sin(2.0 + i))
     value = 0.0

@@ -54,7 +54,7 @@ def load(s: Work, z: Array, row: int) -> None:
 
 @inner
 def set_temperature(s: Work, T: float) -> None:
-    """A = a_ij/RT, A_by_T = dA/d ln T, and Wilson's ln(K P)."""
+    """A = a_ij/RT, A_by_T = dA/d ln T, Wilson's ln(K P), and the largest -k_ij as `kinship`."""
     if T == s.T:
         return
     table, over_RT, over_T = floats_at(s.table), 1.0 / (R * T), 1.0 / T
@@ -69,6 +69,7 @@ def set_temperature(s: Work, T: float) -> None:
     for g in range(s.terms):
         s.powers[0][g] = math.exp(table[4 + g] * ln_ratio)
     start = 4 + s.terms + 6 * s.width
+    kinship = 0.0
     for i in range(s.n):
         r_i, dr_i, b_i = s.root_a[i], s.root_a_by_T[i], s.b[i]
         for j in range(i + 1):
@@ -90,6 +91,9 @@ def set_temperature(s: Work, T: float) -> None:
                 da = (dr_i * r_j + r_i * dr_j) * rest - r_i * r_j * (rising - falling)
             s.A[i][j] = s.A[j][i] = a * over_RT
             s.A_by_T[i][j] = s.A_by_T[j][i] = (da - a) * over_RT
+            if a > (1.0 + kinship) * r_i * r_j:
+                kinship = a / (r_i * r_j) - 1.0
+    s.kinship = kinship
 
 
 @inner

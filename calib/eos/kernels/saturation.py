@@ -22,6 +22,7 @@ from calib.eos.kernels.phases import (
 )
 from calib.eos.kernels.stability import (
     FOUND,
+    NARROW_BOWL,
     TOLERANCE,
     UNSTABLE,
     descend,
@@ -33,6 +34,7 @@ from calib.eos.kernels.stability import (
 from calib.eos.kernels.workspace import Phase, Work
 
 DISTINCT = 1e-4  # the least squared separation at which the fast path is trusted
+SHALLOW_REACH = 5e-5
 LOWEST_PRESSURE, HIGHEST_PRESSURE = 1e-100, 1e9
 COLDEST, HOTTEST = 0.1, 4.0  # of the lowest and the highest Tc
 
@@ -86,9 +88,14 @@ def newton(s: Work, position: float, bubble: bool) -> float:
     feed, p = s.feed, s.trial
     low, high = limits(s)
     longest = 0.6 if s.axis == PRESSURE else 0.08
+    shift = 0.0
     for iteration in range(30):
         move(s, position)
         evaluate(s, feed, LIQUID if bubble else VAPOR)
+        if bubble and shift < -0.01 and feed.u > s.u_critical:  # the liquid has evaporated
+            shift *= 0.5
+            position -= shift
+            continue
         set_plane(s, feed)
         normalise(s, p)
         evaluate(s, p, VAPOR if bubble else LIQUID)
@@ -96,27 +103,25 @@ def newton(s: Work, position: float, bubble: bool) -> float:
         slope = rate(s, p)
         if not separation(s, p, feed) > DISTINCT:
             break
-        shift = -p.distance / slope
-        if error < 0.1 * TOLERANCE and abs(p.distance) < 1e-12 and abs(shift) < 1e-10:
+        if error < TOLERANCE and abs(p.distance) < min(1e-11, TOLERANCE * abs(slope)):
             return position
+        gain = 0.0  # of the distance, once the composition has settled
+        for i in range(s.n):
+            gain += 0.5 * p.x[i] * min(s.g[i] * s.g[i], 4.0)
+        shift = (gain - p.distance) / slope
         if (slope > 0.0) != bubble:  # beyond the turn of the curve: head for the lighter side
             shift = -0.5 * longest if bubble == (p.distance > 0.0) else 0.5 * longest
-        if s.axis != PRESSURE or s.load * feed.b > 0.02:
+        if s.axis != PRESSURE or s.load * min(feed.b, p.b) > 0.02:
             shift = min(max(shift, -longest), longest)
         else:
-            shift = min(shift, math.log(0.04 / (s.load * feed.b)))
+            shift = min(shift, math.log(0.04 / (s.load * min(feed.b, p.b))))
         for i in range(s.n):
             s.g[i] += (p.by_s[i] - feed.by_s[i] - slope) * shift
             s.step[i] = -s.g[i]
-        if iteration and not newton_step(s, p):
-            for i in range(s.n):
-                s.step[i] = -s.g[i]
-        length = 0.0
+        if iteration:
+            newton_step(s, p)
         for i in range(s.n):
-            length += p.x[i] * s.step[i] * s.step[i]
-        length = 1.0 / math.sqrt(max(length, 1.0)) if iteration else 1.0
-        for i in range(s.n):
-            p.ln_x[i] += length * s.step[i]
+            p.ln_x[i] += s.step[i]
         position += shift
         if not low < position < high:
             break
@@ -131,10 +136,10 @@ def fast_path(s: Work, bubble: bool) -> float:
         if bubble and s.axis == PRESSURE:
             # Wilson overshoots for a dissolved gas, and Newton's method does best from below.
             mix(s, s.feed)
-            u = (1.3, 1.9, 0.8)[attempt]
+            u = (1.5, 2.2, 0.8)[attempt]
             B = 1.0 / u - s.feed.theta / (u * (u + s.q1) + s.q0)
-            ceiling = (max(B, 0.0) + (0.02, 0.0, 0.1)[attempt]) / s.feed.b * s.P / s.load
-            position = min(position, math.log(max(ceiling, 2e6)))
+            ceiling = max(B / s.feed.b * s.P / s.load, (8e6, 3e6, 2e7)[attempt])
+            position = min(position, math.log(ceiling))
         position = newton(s, position, bubble)
         p = s.trial
         if position == position and (p.rate > 0.0) == bubble and (p.u > s.feed.u) == bubble:
@@ -189,19 +194,28 @@ def refine(s: Work, inside: float, outside: float) -> float:
     It ends with the feed there and the new phase in `held`, or returns NaN.
     """
     feed, p, held = s.feed, s.trial, s.held
-    stable, position = outside, inside
+    # The stability test overlooks the shallowest minima, so the boundary may lie a little beyond.
+    outside += math.copysign(SHALLOW_REACH, outside - inside)
+    stable, position, mirrored = outside, inside, False
     for _ in range(400):
         move(s, position)
         evaluate(s, feed, STABLE)
         set_plane(s, feed)
         for i in range(s.n):
-            p.ln_x[i] = held.ln_x[i]
-        s.soft = 1
+            p.ln_x[i] = 2.0 * feed.ln_x[i] - held.ln_x[i] if mirrored else held.ln_x[i]
+        s.bowl = NARROW_BOWL
         found = descend(s, LIQUID if held.u < s.u_critical else VAPOR, feed, feed, 0.0) == FOUND
         apart = separation(s, p, feed)
         found = found and apart > 1e-9
         shift = -p.distance / rate(s, p) if found else math.nan
         done = found and abs(p.distance) < 1e-12 and abs(shift) < 1e-10 and apart > DISTINCT
+        if mirrored:
+            mirrored = False
+            if found and p.distance < held.distance - 1e-14:
+                copy(s, p, held)
+                stable = outside
+                continue
+            return position
         if done or (found and p.distance < -3e-14):
             copy(s, p, held)
             inside = position
@@ -222,7 +236,10 @@ def refine(s: Work, inside: float, outside: float) -> float:
             dense, light = (feed, held) if feed.u < held.u else (held, feed)
             search(s, dense, light, -math.inf)
             if not s.best.distance < 50.0 * UNSTABLE - 2.0 * abs(held.distance):
-                return position
+                if separation(s, held, feed) > DISTINCT:
+                    return position
+                mirrored = True  # the phase on the feed's other side may outlast this one
+                continue
             copy(s, s.best, held)  # another phase lasts longer
             stable = outside
             continue

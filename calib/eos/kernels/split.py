@@ -7,13 +7,14 @@ Equilib. 9, 21). The amounts of `y` and `x` are V and L, each with its own digit
 import math
 
 from calib.eos.compile import inner
-from calib.eos.kernels.linear import factor, solve
+from calib.eos.kernels.linear import factor_definite, solve
 from calib.eos.kernels.mixing import TINY, copy
 from calib.eos.kernels.phases import STABLE, differentiate, evaluate, separation
 from calib.eos.kernels.stability import TOLERANCE, UNSTABLE, search
 from calib.eos.kernels.workspace import Work
 
 THIRD_PHASE = -1e-9  # the split's own plane is known only to about TOLERANCE
+LARGEST_LN_K = 300.0  # so that K^2 does not overflow
 
 UNRESOLVED, SINGLE, SPLIT, THREE_PHASES = 0, 1, 2, 3
 
@@ -23,7 +24,7 @@ def _rachford_rice(s: Work) -> None:
     """V, L and the compositions. Outside the two-phase range, one amount is 0."""
     z, K, middle = s.feed.x, s.pure, 0.0
     for i in range(s.n):
-        K[i] = math.exp(min(max(s.ln_K[i], -300.0), 300.0))
+        K[i] = math.exp(min(max(s.ln_K[i], -LARGEST_LN_K), LARGEST_LN_K))
         middle += z[i] * (K[i] - 1.0) / (K[i] + 1.0)
     flipped = middle > 0.0  # solve for the smaller amount
     edge = largest = 0.0
@@ -61,13 +62,17 @@ def _rachford_rice(s: Work) -> None:
         total += minor.x[i]
     ln_total = 0.0 if small else math.log(total)
     for i in range(s.n):
-        major.ln_x[i] = math.log(major.x[i])
-        minor.ln_x[i] = major.ln_x[i] + (-s.ln_K[i] if flipped else s.ln_K[i]) - ln_total
+        ln_K = -s.ln_K[i] if flipped else s.ln_K[i]
+        major.ln_x[i] = math.log(major.x[i]) - max(ln_K - LARGEST_LN_K, 0.0)
+        minor.ln_x[i] = major.ln_x[i] + ln_K - ln_total
         minor.x[i] /= total
+        if abs(ln_K) > LARGEST_LN_K:
+            trace = major if ln_K > 0.0 else minor
+            trace.x[i] = max(math.exp(trace.ln_x[i]), TINY)
 
 
 @inner
-def _newton_step(s: Work) -> None:
+def _newton_step(s: Work, error: float) -> None:
     """In the amounts of y, scaled so that traces keep their digits, and then turned into ln K."""
     x, y, z = s.x, s.y, s.feed.x
     differentiate(s, x)
@@ -83,7 +88,7 @@ def _newton_step(s: Work) -> None:
             s.H[i][j] = root * s.scale[j] * (second - slope_x * x.slope[j] - slope_y * y.slope[j])
         s.H[i][i] += 1.0
         s.step[i] = -root * s.g[i]
-    factor(s, 0.0)
+    factor_definite(s, min(0.1 * error * min(s.V, s.L), 0.3))
     solve(s, s.step)
     moved = length = 0.0
     for i in range(s.n):
@@ -136,13 +141,14 @@ def _descend(s: Work, feed_gibbs: float, from_feed: bool) -> bool:
                 return False
         flat = error > 0.02 * last_error and error > 4.0 * noise and polishes < 6
         polishes += error < TOLERANCE
-        if error < 0.01 * TOLERANCE or (error < TOLERANCE and not flat):
-            if s.soft or error < 0.01 * TOLERANCE or polishes > 1:
-                return previous < math.inf and separation(s, x, y) > 1e-10
+        if error < TOLERANCE:
+            apart = separation(s, x, y)
+            if error < TOLERANCE * apart or not flat:
+                return previous < math.inf and apart > 1e-10
         for i in range(s.n):
             s.base[i] = y.ln_x[i] - x.ln_x[i]
         if previous < math.inf and iteration > 1 and error > 0.03 * last_error:
-            _newton_step(s)
+            _newton_step(s, error)
             last_error = 0.0 if error > TOLERANCE else error  # Newton from here on
         else:
             last_error = error
@@ -162,7 +168,7 @@ def flash(s: Work) -> int:
     for i in range(s.n):
         gibbs += feed.x[i] * (feed.ln_x[i] + feed.psi[i])
         s.base[i], s.step[i] = s.wilson[i] - ln_P, 0.0
-    s.warm = s.soft = 0
+    s.warm = 0
     if not _descend(s, gibbs, False):
         if not search(s, feed, feed, -1e-2):
             return UNRESOLVED

@@ -7,7 +7,7 @@
 import math
 
 from calib.eos.compile import inner
-from calib.eos.kernels.linear import factor, lowest_mode, solve
+from calib.eos.kernels.linear import factor, factor_definite, lowest_mode, solve
 from calib.eos.kernels.mixing import copy, normalise
 from calib.eos.kernels.phases import (
     LIQUID,
@@ -27,7 +27,8 @@ UNSTABLE = -2e-12  # a distance that rounding cannot reach
 TOLERANCE = 1e-10  # in ln f
 ROUGH = 1e-4  # of the distance: enough where only its sign and size matter
 FIRM = 0.15  # a phase whose Hessian has no lower eigenvalue has no rival close by
-LEAST_ACTIVITY = 0.03  # a component with less cannot lead a phase of its own
+LEAST_ACTIVITY = 0.12  # with less, and no negative k_ij, a component cannot lead a phase
+WIDE_BOWL, NARROW_BOWL = 0.4, 1e-5  # the squared separation at which a trial may be given up
 DENSE = 1.2  # the largest u at which a trial liquid starts
 
 FAILED, TRIVIAL, FOUND = 0, 1, 2
@@ -54,21 +55,26 @@ def residuals(s: Work, p: Phase) -> float:
 
 
 @inner
-def newton_step(s: Work, p: Phase) -> bool:
-    """step = -H^-1 g, in ln x, once p is differentiated. True if H is positive definite."""
+def newton_step(s: Work, p: Phase) -> None:
+    """step = -H^-1 g, in ln x and at most 1 long, once p is differentiated."""
     hessian(s, p, 1.0)
-    positive = factor(s, 0.0)
+    length = 0.0
     for i in range(s.n):
         s.step[i] = -s.scale[i] * s.g[i]
+        length += s.step[i] * s.step[i]
+    factor_definite(s, min(math.sqrt(length), 0.3))
     solve(s, s.step)
+    length = 0.0
     for i in range(s.n):
-        s.step[i] /= s.scale[i]
-    return positive
+        length += s.step[i] * s.step[i]
+    length = 1.0 / math.sqrt(max(length, 1.0))
+    for i in range(s.n):
+        s.step[i] *= length / s.scale[i]
 
 
 @inner
-def _falls_into(s: Work, known: Phase) -> bool:
-    """Whether the trial lies in the plain quadratic bowl around a phase that is on the plane."""
+def _falls_into(s: Work, known: Phase, floor: float) -> bool:
+    """Whether the trial lies in the plain quadratic bowl around a minimum at distance `floor`."""
     p = s.trial
     packing = abs(1.0 / (1.0 + p.u) - 1.0 / (1.0 + known.u))
     if packing > 0.1:
@@ -76,12 +82,13 @@ def _falls_into(s: Work, known: Phase) -> bool:
     apart = separation(s, p, known)
     if apart < 1e-12:
         return True
-    if apart > (1e-5 if s.soft else 0.4) or not p.distance > 0.0:
+    height = p.distance - floor
+    if apart > (min(s.bowl, 0.01) if floor else s.bowl) or not height > 0.0:
         return False
     climb = 0.0
     for i in range(s.n):
         climb += (p.x[i] - known.x[i]) * s.g[i]
-    return abs(climb - 2.0 * p.distance) < 0.4 * p.distance
+    return abs(climb - 2.0 * height) < 0.4 * height
 
 
 @inner
@@ -106,7 +113,9 @@ def descend(s: Work, root: int, first: Phase, second: Phase, rough: float) -> in
                 p.ln_x[i] = s.base[i] + s.step[i]
             continue
         previous, halvings = p.distance, 0
-        if _falls_into(s, first) or _falls_into(s, second):
+        if _falls_into(s, first, 0.0) or (second.u != first.u and _falls_into(s, second, 0.0)):
+            return TRIVIAL
+        if rough and s.best.distance < math.inf and _falls_into(s, s.best, s.best.distance):
             return TRIVIAL
         # Near a critical point the surface is so flat that only rounding may end the descent.
         flat = error > 0.02 * last_error and error > noise and polishes < 12
@@ -119,13 +128,7 @@ def descend(s: Work, root: int, first: Phase, second: Phase, rough: float) -> in
         if iteration > 1 and error > (0.02 if s.n < 5 else 0.25) * last_error:
             differentiate(s, p)
             newton_step(s, p)
-            length = 0.0
-            for i in range(s.n):
-                length += p.x[i] * s.step[i] * s.step[i]
-            length = 1.0 / math.sqrt(max(length, 1.0))
             last_error = 0.0 if error > TOLERANCE else error  # Newton from here on
-            for i in range(s.n):
-                s.step[i] *= length
         else:
             last_error = error
             for i in range(s.n):
@@ -137,8 +140,11 @@ def descend(s: Work, root: int, first: Phase, second: Phase, rough: float) -> in
 
 
 @inner
-def _near_pure(s: Work, k: int) -> float:
-    """Start `trial` as the liquid of component k with traces of the rest. Returns its psi_k."""
+def _near_pure(s: Work, k: int) -> bool:
+    """Start `trial` as the liquid of component k with traces of the rest, if k is active enough.
+
+    Either way, `pure` gets the logarithm of k's activity.
+    """
     b = s.b[k]
     B, theta = s.load * b, s.A[k][k] / b
     u = free_volume(s, B, theta, LIQUID)
@@ -146,9 +152,15 @@ def _near_pure(s: Work, k: int) -> float:
         u = min(u, DENSE)  # dissolved in a little of the others, it may be a liquid all the same
     L = logarithm(s, u)
     common, by_b = -math.log(b * u), (B * (1.0 + u) - 1.0 + L * theta) / b
+    activity = s.pure[k] = s.level[k] - (common + by_b * b - 2.0 * L * theta)
+    if activity < math.log(LEAST_ACTIVITY) - 2.0 * L * theta * s.kinship:
+        return False
+    most = activity - 2.0 - math.log(s.n)  # where the traces would swamp it, k still leads
     for i in range(s.n):
-        s.trial.ln_x[i] = s.level[i] - (common + by_b * s.b[i] - 2.0 * L * s.A[k][i] / b)
-    return s.trial.ln_x[k]
+        psi = common + by_b * s.b[i] - 2.0 * L * s.A[k][i] / b
+        s.trial.ln_x[i] = min(s.level[i] - psi, most)
+    s.trial.ln_x[k] = activity
+    return True
 
 
 @inner
@@ -173,10 +185,14 @@ def search(s: Work, dense: Phase, light: Phase, enough: float) -> bool:
     two = dense.u != light.u or dense.b != light.b
     soft_dense = _is_soft(s, dense)
     soft_light = two and _is_soft(s, light)
-    s.soft = soft_dense or soft_light
+    s.bowl = WIDE_BOWL
+    if soft_dense or soft_light:
+        s.bowl = max(NARROW_BOWL, 0.02 * min(separation(s, dense, light), 1.0))
     settled, ln_P = True, math.log(s.P)
     for start in range(n + 9):
         root = LIQUID
+        if n == 2 and two and start in (1, n + 2):
+            continue  # on a line, the starts at both ends and in the middle cover these
         if start == 0:  # an ideal gas
             root = VAPOR
             for i in range(n):
@@ -185,19 +201,16 @@ def search(s: Work, dense: Phase, light: Phase, enough: float) -> bool:
             for i in range(n):
                 p.ln_x[i] = light.ln_x[i] - s.wilson[i] + ln_P
         elif start < n + 2:
-            k = start - 2
-            s.pure[k] = _near_pure(s, k)
-            if s.pure[k] < math.log(LEAST_ACTIVITY):
+            if not _near_pure(s, start - 2):
                 continue
-            # Where the traces would swamp it, the component still starts in the lead.
-            for i in range(n):
-                p.ln_x[i] = min(p.ln_x[i], s.pure[k] - 2.0 - math.log(n)) if i != k else s.pure[k]
         elif start == n + 2:  # an ideal solution
             for i in range(n):
                 p.ln_x[i] = s.pure[i]
         elif start == n + 3:  # between the two phases, or the one phase's other root
-            if not two and dense.u < s.u_critical:
-                root = VAPOR
+            if not two:
+                root = VAPOR if dense.u < s.u_critical else LIQUID
+                if free_volume(s, s.load * dense.b, dense.theta, root) == dense.u:
+                    continue
             for i in range(n):
                 p.ln_x[i] = 0.5 * (dense.ln_x[i] + light.ln_x[i])
         elif start == n + 4:  # the lighter phase, condensed

@@ -32,8 +32,8 @@ PHASE = Record(
 
 WORK = Record(
     "work",
-    ("n width terms table axis warm soft", types.int64),
-    ("d1 d2 q1 q0 u_critical theta_critical T P load V L gibbs", types.float64),
+    ("n width terms table axis warm", types.int64),
+    ("d1 d2 q1 q0 u_critical theta_critical T P load V L gibbs kinship bowl", types.float64),
     ("index", INTEGERS),
     ("Tc Pc omega root_ac m b root_a root_a_by_T wilson", VECTOR),
     ("level pure g step base mode ln_K scale point last tangent last_tangent", VECTOR),

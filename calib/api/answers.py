@@ -173,6 +173,11 @@ class Saturation(_Boundary, Solved):
         """Whether the phase that appears is a second liquid."""
         return self._out(self._raw.liquid_liquid)
 
+    @property
+    def stable_beyond(self) -> Any:
+        """Whether the feed is one phase at a higher pressure, or at a lower temperature."""
+        return self._out(self._raw.closed)
+
 
 class Flash(TwoPhases, Solved):
     """With one phase, x and y both equal the feed, and the absent phase's properties are NaN."""

@@ -41,7 +41,9 @@ def rows(state: State, z: Composition, **conditions: Any) -> tuple[Shape, Array,
     try:
         shape = np.broadcast_shapes(z.shape[:-1], *(value.shape for value in values))
     except ValueError:
-        shapes = ", ".join(f"{n} has shape {v.shape}" for n, v in zip(conditions, values, strict=True))
+        shapes = ", ".join(
+            f"{n} has shape {v.shape}" for n, v in zip(conditions, values, strict=True)
+        )
         raise InputError(
             f"The arguments do not broadcast: {shapes} and the composition {z.shape}, whose last "
             "axis holds the components."

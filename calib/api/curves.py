@@ -1,3 +1,75 @@
 """Phase envelopes and binary diagrams."""
-class Envelope: ...
-class BinaryCurve: ...
+
+from typing import Any
+
+from calib import eos
+from calib.api.answers import TwoPhases
+from calib.core.arrays import Array
+from calib.core.errors import InputError
+from calib.model.mixture import Mixture
+
+
+class _Curve(TwoPhases):
+    """Points in order along a curve; x is the denser phase."""
+
+    __slots__ = ()
+    _FIELDS = ("T", "P", "x", "y")
+
+    def _phase(self, vapor: bool) -> tuple[Array, Array]:
+        return (self._raw.y, self._raw.v_y) if vapor else (self._raw.x, self._raw.v_x)
+
+
+class Envelope(_Curve):
+    """From the dew point at 0.1 bar onward. A landmark is (T, P), or None if there is none."""
+
+    __slots__ = ()
+
+    @classmethod
+    def _traced(cls, mixture: Mixture, z: Array, vapor_fraction: float | None) -> "Envelope":
+        raw = eos.envelope(mixture.cubic, z, vapor_fraction)
+        return cls(mixture, raw.T.shape, raw)
+
+    @property
+    def critical(self) -> tuple[float, float] | None:
+        return self._raw.critical
+
+    @property
+    def cricondenbar(self) -> tuple[float, float] | None:
+        return self._raw.cricondenbar
+
+    @property
+    def cricondentherm(self) -> tuple[float, float] | None:
+        return self._raw.cricondentherm
+
+    @property
+    def bubble(self) -> Any:
+        """Which points of an envelope are bubble points."""
+        return self._out(self._raw.bubble)
+
+    @property
+    def note(self) -> str:
+        """Why the curve ends before it is back at low pressure; empty if it does not."""
+        return self._raw.note
+
+
+class BinaryCurve(_Curve):
+    """One piece of a P-x-y or T-x-y diagram."""
+
+    __slots__ = ()
+
+    @classmethod
+    def _traced(cls, mixture: Mixture, **condition: float) -> tuple["BinaryCurve", ...]:
+        if len(mixture.names) != 2:
+            raise InputError(f"This diagram needs two components, not {len(mixture.names)}.")
+        segments = eos.binary_curve(mixture.cubic, **condition)
+        return tuple(cls(mixture, raw.T.shape, raw) for raw in segments)
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """Each is "pure", "critical", "three phases", "open" or "unresolved"."""
+        return self._raw.ends
+
+    @property
+    def azeotrope(self) -> tuple[float, float, float] | None:
+        """Its T, P and first mole fraction."""
+        return self._raw.azeotrope

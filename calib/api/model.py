@@ -72,7 +72,9 @@ class Model:
 
         file = _path(path)
         state, table = read_model_file(file, units)
-        return cls._from_state(state, None if table is None else from_table(table, state, file.name))
+        return cls._from_state(
+            state, None if table is None else from_table(table, state, file.name)
+        )
 
     def save(self, path: FilePath) -> None:
         """Write a model.toml that holds everything that the model needs."""
@@ -169,19 +171,19 @@ class Model:
         z = one_composition(self._state, z)
         if vapor_fraction is not None:
             vapor_fraction = checked(vapor_fraction, "vapor_fraction", 0.0, 1.0)
-        return Envelope.traced(self._state.mixture, z, vapor_fraction)
+        return Envelope._traced(self._state.mixture, z, vapor_fraction)
 
     def pxy(self, T: float) -> tuple[BinaryCurve, ...]:
         """The isotherm of a binary, in as many pieces as it has."""
         T = one_value(T, "T")
         self._watch(np.array([T]), np.empty(0), np.ones((1, len(self.names))))
-        return BinaryCurve.traced(self._state.mixture, T=T)
+        return BinaryCurve._traced(self._state.mixture, T=T)
 
     def txy(self, P: float) -> tuple[BinaryCurve, ...]:
         """The isobar of a binary, in as many pieces as it has."""
         P = one_value(P, "P")
         self._watch(np.empty(0), np.array([P]), np.ones((1, len(self.names))))
-        return BinaryCurve.traced(self._state.mixture, P=P)
+        return BinaryCurve._traced(self._state.mixture, P=P)
 
     def density(
         self, T: ArrayLike, P: ArrayLike, z: Composition = None, phase: Phase | None = None
@@ -240,7 +242,9 @@ class Model:
     def pressure(self, T: ArrayLike, v: ArrayLike, z: Composition = None) -> Any:
         """The equation's P for one phase of molar volume `v`, whether or not that is stable."""
         shape, z, (T, v) = rows(self._state, z, T=T, v=v)
-        return shaped(engine.pressure(self._state.mixture.cubic, T, self._unshifted(v, z), z), shape)
+        return shaped(
+            engine.pressure(self._state.mixture.cubic, T, self._unshifted(v, z), z), shape
+        )
 
     def temperature(self, P: ArrayLike, v: ArrayLike, z: Composition = None) -> Any:
         """The equation's T for one phase of molar volume `v`, whether or not that is stable."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calib.cli import calibrate, example, scan
+from calib.cli import calibrate, example, export, forward, scan
 from calib.cli.console import ProgressDisplay, aside, fail, say
 from calib.core.errors import InputError
 from calib.core.progress import listening
@@ -67,6 +67,10 @@ _register(calibrate.fit)
 _register(calibrate.predict)
 _register(calibrate.check)
 _register(scan.scan)
+_register(forward.kij)
+_register(forward.flash)
+_register(forward.envelope)
+_register(export.export, solves=False)
 _register(example.example, solves=False)
 
 

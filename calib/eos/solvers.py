@@ -96,7 +96,9 @@ def flash(cubic: Cubic, T: Array, P: Array, z: Array) -> Flash:
     out = run(tables.flash_table, cubic, z, T, P, 0, 7 + 2 * n)
     flags, at = out[:, 1:4] == 1, 6 + n
     phases = out[:, 5], out[:, 6:at], out[:, at], out[:, at + 1 :]
-    return Flash(out[:, 0].astype(np.intp), flags[:, 0], flags[:, 1], flags[:, 2], out[:, 4], *phases)
+    return Flash(
+        out[:, 0].astype(np.intp), flags[:, 0], flags[:, 1], flags[:, 2], out[:, 4], *phases
+    )
 
 
 def saturation_pressure(

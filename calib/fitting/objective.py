@@ -15,7 +15,7 @@ from calib.sensitivity.trial import Trial
 class Evaluation:
     """The model at every point of a problem. Points that were not asked for hold NaN."""
 
-    value: Array  # the stand-in where the model has no solution
+    value: Array  # without meaning where the model has no solution
     status: NDArray[np.object_]
     residuals: Array  # in sigmas, before the weights and the loss
     jacobian: Array  # of the residuals; it has no columns if the trial has no slopes
@@ -43,7 +43,7 @@ def evaluate(problem: Problem, trial: Trial, wanted: Mask | None = None) -> Eval
             continue
         for part in dataset.predict(trial):
             rows = span.start + part.points
-            value[rows] = part.value.value
+            value[rows] = part.value.value if part.exact is None else part.exact
             status[rows] = "ok" if part.status is None else part.status
             r = (part.value.value - measured[rows]) * per_value[rows]
             slopes = part.value.tangent * per_value[rows, None]

@@ -79,7 +79,11 @@ def kesler_lee_omega(Tb: Array, S: Array, Tc: Array, Pc: Array) -> Array:
     t, Kw = Tb / Tc, np.cbrt(RANKINE * Tb) / S
     low = np.minimum(t, OMEGA_BLEND[1])  # the first formula has a pole at t = 1
     light = (
-        -np.log(Pc / ATMOSPHERE) - 5.92714 + 6.09648 / low + 1.28862 * np.log(low) - 0.169347 * low**6
+        -np.log(Pc / ATMOSPHERE)
+        - 5.92714
+        + 6.09648 / low
+        + 1.28862 * np.log(low)
+        - 0.169347 * low**6
     ) / (15.2518 - 15.6875 / low - 13.4721 * np.log(low) + 0.43577 * low**6)
     heavy = -7.904 + 0.1352 * Kw - 0.007465 * Kw**2 + 8.359 * t + (1.408 - 0.01063 * Kw) / t
     return light + smooth_step(t, *OMEGA_BLEND) * (heavy - light)
@@ -135,7 +139,9 @@ class Correlation:
         if not self.gravities[0] <= S <= self.gravities[1]:
             return f"its gravity, {S:.3f}, is outside {self.gravities[0]} to {self.gravities[1]}"
         if self.highest_molar_mass < M:
-            return f"its molar mass, {1e3 * M:.0f} g/mol, is above {1e3 * self.highest_molar_mass:.0f}"
+            return (
+                f"its molar mass, {1e3 * M:.0f} g/mol, is above {1e3 * self.highest_molar_mass:.0f}"
+            )
         if Tb > self.highest_boiling_point:
             return f"it boils at {Tb:.0f} K, above {self.highest_boiling_point:.0f} K"
         return None

@@ -28,10 +28,7 @@ def family_branches(M: Array, S: Array) -> tuple[Array, Array]:
         * np.exp(3.9052e-4 * Tb + 2.468316 * S - 5.70425e-4 * Tb * S)
     )
     by_M = (
-        1.2419e-2
-        * M**0.006438
-        * S**-1.6117
-        * np.exp(7.272e-4 * M + 3.3223 * S - 8.867e-4 * M * S)
+        1.2419e-2 * M**0.006438 * S**-1.6117 * np.exp(7.272e-4 * M + 3.3223 * S - 8.867e-4 * M * S)
     )
     I = by_Tb + smooth_step(M, *INDEX_BLEND) * (by_M - by_Tb)
     n = np.sqrt((1 + 2 * I) / (1 - I))

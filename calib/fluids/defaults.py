@@ -38,7 +38,9 @@ def is_hydrocarbon(component: Component) -> bool:
     if component.groups:
         return HYDROCARBON_GROUPS.issuperset(component.groups)
     if component.smiles:
-        return {c for c in component.smiles if c.isalpha()} <= set("CcH") and component.smiles != "[HH]"
+        return {c for c in component.smiles if c.isalpha()} <= set(
+            "CcH"
+        ) and component.smiles != "[HH]"
     molecule = common_molecule(component.name)
     return molecule is None or HYDROCARBON_GROUPS.issuperset(molecule.groups)
 

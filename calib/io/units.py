@@ -259,6 +259,12 @@ def to_si(values: Any, unit: Unit) -> Any:
     return unit.to_si(values)
 
 
+def quantity_unit(text: str, dimension: str) -> Unit:
+    """The unit of a text that `parse_quantity` accepts."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    return parse_unit(match[2] if match else "", dimension)
+
+
 def parse_quantity(
     text: str | float, dimension: str, atmosphere: float = ATMOSPHERE, difference: bool = False
 ) -> float:

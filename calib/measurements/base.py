@@ -65,6 +65,7 @@ class Prediction:
     value: Dual
     status: Sequence[str] | None = None  # None: all "ok"
     gap: Dual | None = None
+    exact: Array | None = None  # the solved values, if `value` has stand-ins for some of those too
 
 
 @dataclass(frozen=True)

@@ -23,8 +23,11 @@ _Numbers = NDArray[np.inexact]
 
 
 def critical_tangents(response: Response, T: Array, v: Array, z: Dual) -> tuple[Array, Array]:
-    """The tangents (N, p) of ln T and ln P at converged critical points."""
-    (N, n), p = z.shape, response.p
+    """The tangents (N, p) of ln T and ln P at converged critical points.
+
+    z may have further columns, along which only the composition moves.
+    """
+    (N, n), p = z.shape, z.p
     deltas = response.cubic.delta1, response.cubic.delta2
     a, da_dT = response.attraction(T)
     b, RT = response.covolume, R * T[:, None, None]
@@ -40,8 +43,8 @@ def critical_tangents(response: Response, T: Array, v: Array, z: Dual) -> tuple[
     db, de = np.zeros((size + p, n)), np.eye(size + p, n)
     drho[:, n] = rho
     dA[:, n + 1] = da_dT / R - A
-    dA[:, size:] = a.tangent.transpose(0, 3, 1, 2) / RT[..., None]
-    db[size:] = b.tangent.T
+    dA[:, size : size + response.p] = a.tangent.transpose(0, 3, 1, 2) / RT[..., None]
+    db[size : size + response.p] = b.tangent.T
     drho[:, size:] = z.tangent.transpose(0, 2, 1) / v[:, None, None]
     h = _STEP * 1j
     stepped = _conditions(

@@ -51,14 +51,13 @@ def by_parameters(
     return _run(response, phases, a.value, da, response.covolume.tangent, dz, dlnP.reshape(-1, p))
 
 
-def by_conditions(response: Response, phases: Phases) -> Tangents:
-    """Tangents with two columns: ln P at constant T, and ln T at constant P."""
-    n = phases.x.shape[1]
-    a, da_dT = response.attraction(phases.T)
-    da = np.zeros((*a.shape, 2))
-    da[..., 1] = da_dT * phases.T[: len(a), None, None] - a.value
-    still = np.zeros((1, n, 2))
-    return _run(response, phases, a.value, da, still[0], still, np.array([[1.0, -1.0]]))
+def by_composition(response: Response, phases: Phases, direction: Array) -> Tangents:
+    """Tangents with one column, along which only z moves."""
+    a = response.attraction(phases.T)[0].value
+    still = np.zeros((a.shape[1], 1))
+    return _run(
+        response, phases, a, np.zeros((*a.shape, 1)), still, direction[..., None], still[:1]
+    )
 
 
 def _run(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from calib.core.arrays import Indices, Mask
+from calib.core.arrays import Array, Indices, Mask
 from calib.sensitivity.dual import Dual
 
 
@@ -11,6 +11,7 @@ class Saturation(NamedTuple):
     status: Indices
     bubble: Mask
     liquid_liquid: Mask
+    closed: Mask
     P: Dual
     w: Dual  # the incipient phase
     v_feed: Dual
@@ -42,4 +43,6 @@ class Reached(NamedTuple):
     w: Dual
     gap: Dual
     solved: Mask
-    status: Sequence[str]
+    status: Sequence[str] | None  # None: all "ok"
+    # P and w as the model has them, if the fit may have been given others for a solved row.
+    exact: tuple[Array, Array] | None = None

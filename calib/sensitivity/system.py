@@ -5,13 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from calib import eos
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Mask
 from calib.eos import Branch, Root, Status
-from calib.eos.tangents import ONE_PHASE, SATURATION, SPLIT
+from calib.eos.tangents import ONE_PHASE, SATURATION, SPLIT, STATIONARY
 from calib.model.mixture import Mixture
 from calib.sensitivity.critical import critical_tangents
 from calib.sensitivity.dual import Dual, Operand, as_dual, value_of
-from calib.sensitivity.linearise import Phases, by_parameters
+from calib.sensitivity.keys import SlopeIndex
+from calib.sensitivity.linearise import Phases, by_composition, by_parameters
 from calib.sensitivity.response import Response
 from calib.sensitivity.results import Critical, Flash, Reached, Saturation
 from calib.sensitivity.stand_ins import saturation_or_stand_in
@@ -30,6 +31,10 @@ class System:
         self.response = response
         self.columns = response.columns
         self.p = response.p
+
+    @cached_property
+    def without_slopes(self) -> "System":
+        return System(self.mixture, Response(self.mixture, SlopeIndex({}))) if self.p else self
 
     @cached_property
     def molar_mass(self) -> Dual:
@@ -55,11 +60,30 @@ class System:
             found.status,
             found.bubble,
             found.liquid_liquid,
+            found.closed,
             Dual(found.P, d.own * np.where(ok, found.P, 0.0)[:, None]),
             w,
             self._shifted(Dual(found.v_feed, d.v_x), Dual(feed, d.x)),
             self._shifted(Dual(found.v_incipient, d.v_y), w),
         )
+
+    def pressure_slope(self, T: Array, z: Array, found: Saturation, direction: Array) -> Array:
+        """d ln P of saturation points as z moves in a direction."""
+        w, shift = found.w.value, self.volume_shift.value
+        v, v_w = found.v_feed.value + z @ shift, found.v_incipient.value + w @ shift
+        phases = Phases((found.status == Status.OK) * SATURATION, T, found.P.value, z, w, v, v_w)
+        return by_composition(self.response, phases, direction).own[:, 0]
+
+    def instability(self, T: Array, P: Operand, z: Operand) -> tuple[Mask, Dual, Dual]:
+        """Which rows would split, and there the tangent-plane distance and the trial phase."""
+        feed, temperature, pressure = _rows(z, T, P)
+        found = eos.stability(self.cubic, temperature, pressure, feed)
+        unstable = ~found.stable & (found.tm < 0)
+        phases = Phases(
+            unstable * STATIONARY, temperature, pressure, feed, found.w, found.v_feed, found.v_trial
+        )
+        d = by_parameters(self.response, phases, P=P, z=z)
+        return unstable, Dual(found.tm, d.own), Dual(found.w, d.y)
 
     def saturation_or_stand_in(
         self, T: Operand, z: Operand, branch: Branch | None, measured_P: Operand

@@ -42,7 +42,9 @@ def bubble_points(model: calib.Model, T: Array, x: Array, errors: Array) -> dict
 
 def eight_points(random: np.random.Generator) -> Case:
     T, x = np.full(8, 350.0), np.linspace(0.1, 0.7, 8)
-    return {"data": [bubble_points(CONSTANT, T, x, random.normal(0, 0.02, 8))], "fit": [FIT_KIJ]}, [KIJ]
+    return {"data": [bubble_points(CONSTANT, T, x, random.normal(0, 0.02, 8))], "fit": [FIT_KIJ]}, [
+        KIJ
+    ]
 
 
 def law_and_shifts(random: np.random.Generator) -> Case:

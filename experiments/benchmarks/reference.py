@@ -74,7 +74,9 @@ def lowest_distance(
     ln_phi(a, b, P, z, 0, own)
     level, lowest = np.log(z) + own, 0.0
     for k in range(2 * len(starts)):
-        if k % 2 and ln_phi(a, b, P, starts[k // 2], 1, own) == ln_phi(a, b, P, starts[k // 2], 2, own):
+        if k % 2 and ln_phi(a, b, P, starts[k // 2], 1, own) == ln_phi(
+            a, b, P, starts[k // 2], 2, own
+        ):
             if starts[k // 2].max() > 1:  # a pure start with one root
                 continue
         damping, last = 1.0, np.inf

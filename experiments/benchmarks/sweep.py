@@ -35,7 +35,9 @@ class Problem:
         Tc = 190 + 200 * np.log(carbons)
         own = np.column_stack([Tc, 65e5 * carbons**-0.52, 0.05 * carbons**0.95])
         own *= rng.uniform(0.93, 1.07, (n, 3))
-        unusual = rng.choice(7, min(n, rng.integers(4)), False, np.array([1, 2, 5, 4, 2, 1, 1]) / 16)
+        unusual = rng.choice(
+            7, min(n, rng.integers(4)), False, np.array([1, 2, 5, 4, 2, 1, 1]) / 16
+        )
         own[: len(unusual)] = UNUSUAL[unusual]
         self.Tc, self.Pc, self.omega = own.T.copy()
         kij = np.triu(rng.uniform(-0.1, 0.3, (n, n)), 1) * rng.choice([1.0, 0.3, 0.05])
@@ -172,7 +174,12 @@ def saturation_verdict(p: Problem) -> str:
             higher = ok and not isobaric and value > 1.01 * P
             if fits and higher and closes and call in ("highest", "upper dew"):
                 return "WRONG: the other branch"
-            if fits and ok and call == "lower dew" and (value > 1.01 * T if isobaric else value < P / 1.01):
+            if (
+                fits
+                and ok
+                and call == "lower dew"
+                and (value > 1.01 * T if isobaric else value < P / 1.01)
+            ):
                 return "WRONG: the other branch"
     if not ok:
         return "no solution"

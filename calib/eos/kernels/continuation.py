@@ -182,7 +182,10 @@ def trace(
                 return count, OPEN
             if binary:
                 in_x, in_y = X[n + TILT], X[n + TILT] + X[0] - X[1]
-                if min(in_x * math.copysign(1, t[n + TILT]), in_y * math.copysign(1, in_x)) > PURE_TILT:
+                if (
+                    min(in_x * math.copysign(1, t[n + TILT]), in_y * math.copysign(1, in_x))
+                    > PURE_TILT
+                ):
                     return count, PURE
         else:
             share *= 0.4

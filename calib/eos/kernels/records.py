@@ -10,6 +10,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr as typed_attributes
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -19,7 +20,6 @@ from numba.extending import (
     register_model,
     type_callable,
 )
-from numba.extending import infer_getattr as typed_attributes
 
 LENGTH = 205  # of a vector, and of each side of a matrix
 

@@ -230,7 +230,9 @@ def search(s: Work, dense: Phase, light: Phase, enough: float) -> bool:
             root = LIQUID if side % 2 else VAPOR
             denser = 0.0
             for i in range(n):
-                denser += s.scale[i] * s.mode[i] * (s.b[i] / known.b - known.slope[i] / known.stiffness)
+                denser += (
+                    s.scale[i] * s.mode[i] * (s.b[i] / known.b - known.slope[i] / known.stiffness)
+                )
             if (denser > 0.0) != (root == LIQUID):
                 reach = -reach
             for i in range(n):

@@ -22,9 +22,9 @@ from calib.eos.kernels.mixing import (
     set_temperature,
     store,
 )
-from calib.eos.kernels.phases import STABLE, evaluate, heat, liquid_like
+from calib.eos.kernels.phases import LIQUID, STABLE, VAPOR, evaluate, heat, liquid_like
 from calib.eos.kernels.saturation import HIGHEST_PRESSURE, fast_path, is_boundary, two_liquids
-from calib.eos.kernels.stability import UNSTABLE, search
+from calib.eos.kernels.stability import FOUND, UNSTABLE, descend, search
 from calib.eos.kernels.workspace import Work
 
 NO_CRITICAL_POINT = Status.NO_CRITICAL_POINT.value
@@ -85,6 +85,11 @@ def stability_table(
         evaluate(s, s.feed, STABLE)
         settled = search(s, s.feed, s.feed, -math.inf)
         found = s.best.distance < math.inf
+        if found:  # the search stops early; tangents need the stationary point itself
+            copy(s, s.best, s.trial)
+            root = LIQUID if s.best.u < s.u_critical else VAPOR
+            if descend(s, root, s.feed, s.feed, 0.0) == FOUND:
+                copy(s, s.trial, s.best)
         out[row, 0] = settled and not s.best.distance < UNSTABLE
         out[row, 1] = math.nan if not settled else s.best.distance if found else 0.0
         out[row, 2] = s.feed.b * (1.0 + s.feed.u)

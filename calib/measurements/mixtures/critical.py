@@ -7,9 +7,14 @@ import numpy as np
 from calib import eos
 from calib.core.arrays import Array, Indices
 from calib.core.figures import Figure
+from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.eos import Status
 from calib.measurements.base import Comparison, Dataset, Entry, Prediction, Quantity
+from calib.measurements.mixtures.checks import run as checks
+from calib.measurements.mixtures.checks.samples import critical_samples
+from calib.measurements.mixtures.figures.critical import critical_figures
+from calib.measurements.mixtures.figures.scene import of_largest
 from calib.measurements.mixtures.points import PointList
 from calib.measurements.mixtures.rows import (
     COMPONENTS,
@@ -85,7 +90,12 @@ class Critical(Dataset):
         return [_predict(trial.system(task.names), task) for task in self._tasks]
 
     def figures(self, models: Comparison) -> list[Figure]:
-        return []
+        return of_largest(self.entry, self.systems, models, critical_figures)
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        return checks.check_data(
+            self.entry, critical_samples(self.entry.table, self.systems, start)
+        )
 
 
 def _predict(system: System, task: _Task) -> Prediction:

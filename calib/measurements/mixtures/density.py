@@ -1,6 +1,7 @@
 """Densities of mixtures and of pure compounds."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,15 @@ from calib import eos
 from calib.core.arrays import Array, Indices
 from calib.core.errors import InputError
 from calib.core.figures import Figure
+from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.core.units import Unit
 from calib.eos import Root, Status
 from calib.measurements.base import Comparison, Dataset, Entry, Option, Prediction, Quantity
+from calib.measurements.mixtures.checks import run as checks
+from calib.measurements.mixtures.checks.samples import density_samples
+from calib.measurements.mixtures.figures.density import density_figures
+from calib.measurements.mixtures.figures.scene import of_largest
 from calib.measurements.mixtures.points import PointList
 from calib.measurements.mixtures.rows import (
     COMPONENTS,
@@ -105,7 +111,23 @@ class Density(Dataset):
         return [_predict(trial.system(task.names), task) for task in self._tasks]
 
     def figures(self, models: Comparison) -> list[Figure]:
-        return []
+        unit = self.shown_unit(self.quantities[0])
+        return of_largest(
+            self.entry,
+            self.systems,
+            models,
+            partial(density_figures, density=self.density, phases=self.phases, unit=unit),
+        )
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        return checks.check_data(
+            self.entry, density_samples(self.entry.table, self.systems, start, self.density)
+        )
+
+    def check_model(self, fitted: Trial) -> list[Finding]:
+        return checks.check_model(
+            self.entry, density_samples(self.entry.table, self.systems, fitted, self.density)
+        )
 
     def shown_unit(self, quantity: Quantity) -> Unit:
         unit = super().shown_unit(quantity)

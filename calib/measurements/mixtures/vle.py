@@ -9,10 +9,15 @@ import numpy as np
 from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import InputError
 from calib.core.figures import Figure
+from calib.core.findings import Finding
 from calib.core.tables import Column, Table, TableSpec
 from calib.core.units import Unit
 from calib.eos import Branch
 from calib.measurements.base import Comparison, Dataset, Entry, Option, Prediction, Quantity
+from calib.measurements.mixtures.checks import run as checks
+from calib.measurements.mixtures.checks.samples import vle_samples
+from calib.measurements.mixtures.figures.scene import of_largest
+from calib.measurements.mixtures.figures.vle import vle_figures
 from calib.measurements.mixtures.points import PointList
 from calib.measurements.mixtures.rows import (
     COMPONENTS,
@@ -27,6 +32,8 @@ from calib.measurements.mixtures.rows import (
 )
 from calib.model.state import State
 from calib.sensitivity.dual import concatenate
+from calib.sensitivity.system import System
+from calib.sensitivity.tie_lines import tie_lines
 from calib.sensitivity.trial import Trial
 
 _SATURATION_ALIASES = (
@@ -102,6 +109,10 @@ class Vle(Dataset):
             for rows in self.systems
         ]
         note_rows(notes, table, np.concatenate(partial), "x is incomplete, and only y is used")
+        if by_composition:
+            others = [rows.positions for rows in self.systems if len(rows.names) > 2]
+            what = "compared by pressure, since T and P fix only a binary's compositions"
+            note_rows(notes, table, np.concatenate([np.empty(0, int), *others]), what)
         self.notes = tuple(notes)
 
     @classmethod
@@ -113,6 +124,8 @@ class Vle(Dataset):
 
     def _predict(self, trial: Trial, task: _Task) -> Prediction:
         system = trial.system(task.names)
+        if task.kind == "tie line":
+            return _by_composition(system, task)
         if task.kind == "bubble":
             found = system.saturation_or_stand_in(task.T, task.x, Branch.BUBBLE, task.P)
         else:
@@ -121,18 +134,34 @@ class Vle(Dataset):
         value, rows = found.P, task.y_cells[0]
         if len(rows):
             value = concatenate([value, found.w[task.y_cells]])
-        if found.solved.all():
+        if found.status is None or found.exact is None:
             return Prediction(task.points, system.columns, value)
         rows = np.concatenate([np.arange(len(task.T)), rows])
         status = [found.status[row] for row in rows]
-        return Prediction(task.points, system.columns, value, status, found.gap[rows])
+        exact = np.concatenate([found.exact[0], found.exact[1][task.y_cells]])
+        return Prediction(task.points, system.columns, value, status, found.gap[rows], exact)
 
     def figures(self, models: Comparison) -> list[Figure]:
-        return []
+        return of_largest(self.entry, self.systems, models, vle_figures)
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        return checks.check_data(self.entry, vle_samples(self.entry.table, self.systems, start))
+
+    def check_model(self, fitted: Trial) -> list[Finding]:
+        return checks.check_model(self.entry, vle_samples(self.entry.table, self.systems, fitted))
 
     def shown_unit(self, quantity: Quantity) -> Unit:
         unit = super().shown_unit(quantity)
         return Unit.si(quantity.dimension) if unit.basis == "mass" else unit
+
+
+def _by_composition(system: System, task: _Task) -> Prediction:
+    found = tie_lines(system, task.T, task.P, task.x, task.y)
+    value = concatenate([found.x[task.x_cells], found.y[task.y_cells]])
+    rows = np.concatenate([task.x_cells[0], task.y_cells[0]])
+    return Prediction(
+        task.points, system.columns, value, found.status[rows].tolist(), found.gap[rows]
+    )
 
 
 def _whole(fractions: Array) -> Mask:
@@ -167,6 +196,12 @@ def _tasks(rows: Rows, listed: PointList, by_composition: bool) -> list[_Task]:
     bubble = usable & _whole(rows.x)
     dew = usable & ~bubble & _whole(rows.y)
     tasks = []
+    # Only a binary's phases follow from T and P, and a pure compound's never do.
+    if by_composition and len(rows.names) == 2:
+        tied = (bubble & (rows.x > 0).all(axis=1)) | (dew & (rows.y > 0).all(axis=1))
+        bubble, dew = bubble & ~tied, dew & ~tied
+        if tied.any():
+            tasks.append(_task(rows, listed, "tie line", np.flatnonzero(tied)))
     if bubble.any():
         tasks.append(_task(rows, listed, "bubble", np.flatnonzero(bubble)))
     if dew.any():

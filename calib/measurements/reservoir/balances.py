@@ -39,7 +39,9 @@ class Moles(NamedTuple):
 def liberated(data: "Staged", state: State) -> Moles:
     fluid, Rs = state.fluids[data.fluid], data.by_stage("Rs")
     mass = (data.by_stage("oil_density") * data.by_stage("Bo"))[data.saturated]
-    feed = state.mixture.subset(fluid.composition).constants("molar_mass") @ [*fluid.composition.values()]
+    feed = state.mixture.subset(fluid.composition).constants("molar_mass") @ [
+        *fluid.composition.values()
+    ]
     scale = feed / mass[0] / gas_volume(fluid) if len(mass) else np.nan
     return Moles((np.fmax.reduce(Rs) - Rs) * scale, np.zeros(len(Rs)))
 
@@ -106,7 +108,9 @@ def _rows(data: "Staged", stages: Mask) -> Indices:
     return np.flatnonzero(np.isin(data.stage_of, np.flatnonzero(stages)) & data.is_stage)
 
 
-def _flag(data: "Staged", miss: Array, tolerance: float, check: str, cause: str) -> Iterator[Finding]:
+def _flag(
+    data: "Staged", miss: Array, tolerance: float, check: str, cause: str
+) -> Iterator[Finding]:
     if (rows := _rows(data, np.abs(miss) > tolerance)).size:
         largest = 100 * np.nanmax(np.abs(miss))
         message = (
@@ -121,7 +125,9 @@ def _order(data: "Staged", column: str, direction: int) -> Iterator[Finding]:
     wrong = values < np.fmax.accumulate(values) - SUM_TOLERANCE * np.abs(values)
     if data.table.has(column) and (rows := _rows(data, wrong)).size:
         header, way = data.table.headers[column], "falls" if direction > 0 else "rises"
-        message = f'"{header}" {way} on the way down to {data.pressures(rows)}. Check for a misprint.'
+        message = (
+            f'"{header}" {way} on the way down to {data.pressures(rows)}. Check for a misprint.'
+        )
         yield data.finding("order", message, rows)
 
 
@@ -183,7 +189,9 @@ def _hoffman_order(data: "Staged", state: State, moles: Moles) -> Iterator[Findi
         return
     inverted = K * K_INVERSION < np.fmax.accumulate(K, axis=1)
     if (rows := _rows(data, inverted.any(axis=1))).size:
-        listed = ", ".join(name for name, off in zip(names, inverted.any(axis=0), strict=True) if off)
+        listed = ", ".join(
+            name for name, off in zip(names, inverted.any(axis=0), strict=True) if off
+        )
         message = (
             f"the K-values from the material balance are out of order at {data.pressures(rows)}: "
             f"{listed} would be less volatile than a heavier component. See the Hoffman plot, and "
@@ -207,4 +215,8 @@ def hoffman_figure(data: "Staged", state: State, moles: Moles) -> list[Figure]:
         "K-values of the light hydrocarbons, from the measured gas and the liquid that the material "
         "balance leaves. Consistent data lies near a straight line at each pressure."
     )
-    return [Figure(f"{data.entry.name} Hoffman", f"Hoffman plot of {data.entry.name}", (panel,), caption)]
+    return [
+        Figure(
+            f"{data.entry.name} Hoffman", f"Hoffman plot of {data.entry.name}", (panel,), caption
+        )
+    ]

@@ -88,7 +88,12 @@ class ExpansionData(Experiment):
     def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
         system, z = trial.fluid(self.fluid)
         parts: list[tuple[Indices, Mapping[str, Curve]]] = [
-            (rows, expand(system, z, self.T[rows[0]], self.P[rows], self.saturated[rows], kind, self.basis))
+            (
+                rows,
+                expand(
+                    system, z, self.T[rows[0]], self.P[rows], self.saturated[rows], kind, self.basis
+                ),
+            )
             for rows, kind in self.runs
         ]
         return system.columns, gather(parts, len(self.table))

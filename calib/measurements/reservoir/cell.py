@@ -48,14 +48,18 @@ class Stage(NamedTuple):
 def saturate(system: System, T: Array, z: Dual, near: Array) -> Saturated:
     """The highest saturation point at each T. A stand-in is sought near the pressures `near`."""
     found = system.saturation(T, z, Branch.HIGHEST)
-    solved = found.status == Status.OK
+    solved = (found.status == Status.OK) & found.closed
     if solved.all():
         status, gap = [OK] * len(T), Dual.constant(np.zeros(len(T)), system.p)
-        return Saturated(found.P, found.w, found.v_feed, found.v_incipient, found.bubble, status, gap)
+        return Saturated(
+            found.P, found.w, found.v_feed, found.v_incipient, found.bubble, status, gap
+        )
     reached = system.saturation_or_stand_in(T, z, Branch.HIGHEST, near)
-    v, v_incipient = (system.volume(T, reached.P, x) for x in (z, reached.w))
     bubble = found.bubble & solved
-    return Saturated(reached.P, reached.w, v, v_incipient, bubble, list(reached.status), reached.gap)
+    P, w = where(solved, found.P, reached.P), where(solved[:, None], found.w, reached.w)
+    v, v_incipient = (system.volume(T, P, x) for x in (z, w))
+    status = [OK if own else word for own, word in zip(solved, reached.status or (), strict=True)]
+    return Saturated(P, w, v, v_incipient, bubble, status, where(solved, 0.0, reached.gap))
 
 
 def saturation_curve(found: Saturated, z: Dual, kinds: Sequence[str]) -> Curve:

@@ -37,7 +37,9 @@ GAS_GRAVITY_COLUMN = Column(
 )  # fmt: skip
 
 # A default sigma is about what a laboratory and a tuned cubic equation can agree on.
-SATURATION_PRESSURE = Quantity("saturation_pressure", "Saturation pressure", "pressure", True, 0.002)
+SATURATION_PRESSURE = Quantity(
+    "saturation_pressure", "Saturation pressure", "pressure", True, 0.002
+)
 DROPOUT = Quantity("liquid_dropout", "Liquid volume", "share", False, 0.01)
 BO = Quantity("Bo", "Oil volume factor Bo", "volume_factor", True, 0.015)
 RS = Quantity("Rs", "Gas in solution Rs", "gas_oil_ratio", True, 0.02)

@@ -33,7 +33,9 @@ class DepletionData(Staged):
             columns.DROPOUT_COLUMN,
             Column("cumulative_produced", "share", PRODUCED_NAMES),
             columns.GAS_Z_COLUMN,
-            Column("two_phase_Z", "number", ("Z2", "2 phase Z", "Z two phase", "two phase Z factor")),
+            Column(
+                "two_phase_Z", "number", ("Z2", "2 phase Z", "Z two phase", "two phase Z factor")
+            ),
         ),
         compositions=("y",),
         bare_composition="y",

@@ -57,9 +57,7 @@ def liberate(
     return {"P": Curve(where(saturated, first.P, P)), **curves}
 
 
-def separate(
-    system: System, z: Dual, fluid: Fluid, T: Array, P: Array
-) -> dict[str, Curve]:
+def separate(system: System, z: Dual, fluid: Fluid, T: Array, P: Array) -> dict[str, Curve]:
     """A separator test. Row 0 is the saturated feed and the last row is the tank.
 
     The gas of row 0 is that of all the stages together.
@@ -101,7 +99,9 @@ def deplete(
             kept, status = kept * 0.0, "the model's liquid alone overfills the cell"
         contents = flash.x[0] * (moles * share) + y * kept
         history = worst(history, status)
-        rows.append((one * pressure, liquid / cell, 1 - contents.sum(), v_gas * (pressure / (R * T)), y))
+        rows.append(
+            (one * pressure, liquid / cell, 1 - contents.sum(), v_gas * (pressure / (R * T)), y)
+        )
         for each in (statuses, liquid_statuses, gas_statuses):
             each.append(history)
     pressures, dropout, produced, Z, y = (stack(column) for column in zip(*rows, strict=True))

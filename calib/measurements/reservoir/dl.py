@@ -62,7 +62,9 @@ class LiberationData(Staged):
         self.note(f"The last stage is {how}.")
         self.saturated = self.saturated_stage(self._holding_all_gas())
         last = self.stage_of == len(self.stages) - 1
-        self.add("Rs", self.leave_out(last & (self.table.numbers("Rs") == 0), "Rs", "is 0 by definition"))
+        self.add(
+            "Rs", self.leave_out(last & (self.table.numbers("Rs") == 0), "Rs", "is 0 by definition")
+        )
         self.add("Bo", self.leave_out(cooled, "Bo", "is 1 by definition"))
         self.add("oil_density", ~cooled)
         self.add("oil_density", cooled, curve="tank_density", detail="residual oil")

@@ -26,13 +26,17 @@ def expand(
     `kind` is the measured kind of saturation point, if known. Density and Z are those of the whole
     contents, so they go on smoothly where the model has two phases and the laboratory had one.
     """
-    first = saturate(system, np.array([T]), z, np.array([np.median(P[saturated] if saturated.any() else P)]))
+    first = saturate(
+        system, np.array([T]), z, np.array([np.median(P[saturated] if saturated.any() else P)])
+    )
     flash, status = equilibrate(system, T, P, z)
     split = flash.two_phase & ~saturated
     liquid = (1 - flash.beta) * flash.v_x
     v = where(saturated, first.v, liquid + flash.beta * flash.v_y)
     pressure = where(saturated, first.P, P)
-    own = [first.status[0] if moved else each for moved, each in zip(saturated, status, strict=True)]
+    own = [
+        first.status[0] if moved else each for moved, each in zip(saturated, status, strict=True)
+    ]
     relative = [worst(each, first.status[0]) for each in own]
     gap = first.gap.broadcast_to(P.shape)
 

@@ -30,14 +30,19 @@ def _order(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
     rows = rows[V[rows] > 0]
     rows = rows[np.argsort(data.P[rows])]
     if (grows := rows[1:][np.diff(np.log(V[rows])) > VOLUME_TOLERANCE]).size:
-        message = f"the volume grows with pressure up to {data.pressures(grows)}. Check for a misprint."
+        message = (
+            f"the volume grows with pressure up to {data.pressures(grows)}. Check for a misprint."
+        )
         yield data.finding("order", message, grows)
 
 
 def _constant_mass(data: "ExpansionData", rows: Indices) -> Iterator[Finding]:
     """Both density times V and P V/Z stay the same in a closed cell."""
     V = data.table.numbers("relative_volume")
-    amounts = {"density": data.table.numbers("density") * V, "Z": data.P * V / data.table.numbers("Z")}
+    amounts = {
+        "density": data.table.numbers("density") * V,
+        "Z": data.P * V / data.table.numbers("Z"),
+    }
     for name, amount in amounts.items():
         known = rows[amount[rows] > 0]
         if len(known) < 3:
@@ -109,4 +114,8 @@ def y_function_figure(data: "ExpansionData") -> list[Figure]:
         return []
     panel = Panel(data.abscissa()[0], Axis("Y = (Psat - P)/(P (V/Vsat - 1))"), tuple(series))
     caption = "Consistent volumes lie on a smooth curve, which for a black oil is nearly straight."
-    return [Figure(f"{data.entry.name} Y-function", f"Y-function of {data.entry.name}", (panel,), caption)]
+    return [
+        Figure(
+            f"{data.entry.name} Y-function", f"Y-function of {data.entry.name}", (panel,), caption
+        )
+    ]

@@ -37,7 +37,9 @@ def comparison(data: "Experiment", models: Comparison) -> list[Figure]:
         points = data.points[data.points["quantity"] == quantity.name]
         curves = list(dict.fromkeys(points["curve"]))
         for first in range(0, len(curves), GASES_IN_A_PANEL):
-            panels.append(_panel(data, quantity, curves[first : first + GASES_IN_A_PANEL], runs, models))
+            panels.append(
+                _panel(data, quantity, curves[first : first + GASES_IN_A_PANEL], runs, models)
+            )
     title = f"{data.title} of {data.fluid} ({data.entry.name})"
     return [Figure(data.entry.name, title, tuple(panels))]
 
@@ -50,7 +52,10 @@ def _panel(
     is_gas, stepwise = quantity.dimension == "composition", data.spec.kind == "separator"
     for name in names:
         points, all_rows = data.served[name]
-        measured, detail = data.points["measured"].to_numpy()[points], data.points["detail"][points[0]]
+        measured, detail = (
+            data.points["measured"].to_numpy()[points],
+            data.points["detail"][points[0]],
+        )
         for family in dict.fromkeys(families[all_rows]):
             chosen = families[all_rows] == family
             rows, group = all_rows[chosen], family or (detail if len(names) > 1 or is_gas else "")
@@ -84,7 +89,9 @@ def _envelope(data: "Experiment", fluid: str, models: Comparison) -> Figure:
     for style, label, trial in _models(models):
         system, z = trial.fluid(fluid)
         found = eos.envelope(system.cubic, z.value)
-        series.append(Series(found.T, np.where(found.T > COLDEST, found.P, np.nan), style, label=label))
+        series.append(
+            Series(found.T, np.where(found.T > COLDEST, found.P, np.nan), style, label=label)
+        )
         if style == "after" and found.critical is not None:
             series.append(Series(*(np.array([value]) for value in found.critical), "landmark"))
     points = lab_report.saturation_points(data.entry, fluid)
@@ -113,7 +120,9 @@ def _ceiling(P: np.ndarray, points: list[lab_report.SaturationPoint]) -> float:
 
 
 def _properties(fraction: str, models: Comparison) -> Figure:
-    found = [(style, properties(t.state, fraction)) for style, label, t in _models(models) if not label]
+    found = [
+        (style, properties(t.state, fraction)) for style, label, t in _models(models) if not label
+    ]
     x = Axis("Molar mass", Unit("g/mol", "molar_mass", 1e-3))
     panels = tuple(
         Panel(

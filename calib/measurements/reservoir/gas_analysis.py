@@ -62,7 +62,9 @@ def read_gas(table: Table, state: State, fluid: str) -> GasAnalysis:
             )
         else:
             absent.append(name)
-    notes = [f"{', '.join(absent)}: none in the fluid and at most a trace in the gas; not compared."] * bool(absent)
+    notes = [
+        f"{', '.join(absent)}: none in the fluid and at most a trace in the gas; not compared."
+    ] * bool(absent)
     measured = {}
     for name, own_columns in groups.items():
         values = cells[:, own_columns]
@@ -73,7 +75,9 @@ def read_gas(table: Table, state: State, fluid: str) -> GasAnalysis:
         if name in state.fractions and not _covers([keys[i] for i in own_columns], name, totals):
             del measured[name], members[name]
             notes.append(f"The gas's cuts are not all of {name}, so they are not compared.")
-    return GasAnalysis(measured, members, totals, table.units[keys[0]].basis == "mass", tuple(notes))
+    return GasAnalysis(
+        measured, members, totals, table.units[keys[0]].basis == "mass", tuple(notes)
+    )
 
 
 def _covers(keys: list[str], fraction: str, totals: Array) -> bool:

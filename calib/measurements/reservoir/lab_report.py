@@ -37,7 +37,9 @@ def fluid_of(entry: Entry, state: State) -> str:
     gases = {each.options.get("gas") for each in (entry, *(e for _, e in entry.report))}
     candidates = [name for name in state.fluids if name not in gases]
     if len(candidates) != 1:
-        cure = f"one of {', '.join(candidates)}" if candidates else "the NAME of a [fluids.NAME] table"
+        cure = (
+            f"one of {', '.join(candidates)}" if candidates else "the NAME of a [fluids.NAME] table"
+        )
         raise InputError(f"{entry.table.origin}: its [[data]] entry needs `fluid`, {cure}.")
     return candidates[0]
 
@@ -58,7 +60,11 @@ def temperatures(entry: Entry) -> Array:
 def reservoir_temperature(entry: Entry, fluid: str) -> float | None:
     """The temperature of the fluid's depletion, or the only one of its other experiments."""
     for kinds in (("dl", "cvd"), ("cce",), ("saturation", "swelling")):
-        found = [temperatures(e)[: 1 if k == "dl" else None] for k in kinds for e in companions(entry, fluid, k)]
+        found = [
+            temperatures(e)[: 1 if k == "dl" else None]
+            for k in kinds
+            for e in companions(entry, fluid, k)
+        ]
         T = np.concatenate([[], *found])
         T = T[~np.isnan(T)]
         if len(T) and np.ptp(T) < SAME_TEMPERATURE:

@@ -40,7 +40,9 @@ class SaturationData(Experiment):
         table, names = self.table, self.table.texts("fluid")
         self.P, self.kinds = table.numbers(NAME), lab_report.saturation_kinds(table)
         if "fluid" not in self.entry.options and table.has("fluid") and len(state.fluids) > 1:
-            self.names = [lab_report.fluid_named(n, state, table.place(i)) for i, n in enumerate(names)]
+            self.names = [
+                lab_report.fluid_named(n, state, table.place(i)) for i, n in enumerate(names)
+            ]
             self.fluid = self.names[0]
             self.add(NAME)
             return

@@ -142,7 +142,9 @@ class SeparatorData(Experiment):
         self.add("GOR", ~feed, detail="stage")
         for column, rows in (("GOR", feed & ~none), ("Rs", feed), ("GOR_total", True)):
             self.add("GOR", rows, values=numbers(column), curve="feed Rs", detail="total")
-        self.add("Rs", ~feed & self.leave_out(tank & (numbers("Rs") == 0), "Rs", "is 0 by definition"))
+        self.add(
+            "Rs", ~feed & self.leave_out(tank & (numbers("Rs") == 0), "Rs", "is 0 by definition")
+        )
         rest = self.leave_out(tank & (numbers("Bo") == 1), "Bo", "is 1 by definition")
         self.add("Bo", rest & ~feed & ~lone_Bo, detail="stage")
         for column, rows in (("Bo", feed | lone_Bo), ("Bofb", True)):
@@ -153,7 +155,9 @@ class SeparatorData(Experiment):
         whole = np.isin(np.arange(len(feed)), [t.rows[0] for t in self.tests if len(t.rows) == 1])
         self.add("oil_density", ~tank & ~whole, detail="stage")
         for column, rows in (("oil_density", tank | whole), ("tank_density", True)):
-            self.add("oil_density", rows, values=numbers(column), curve="tank_density", detail="tank oil")
+            self.add(
+                "oil_density", rows, values=numbers(column), curve="tank_density", detail="tank oil"
+            )
         self.add("gas_Z", self.leave_out(feed, "gas_Z", "belongs to no stage"))
         self.add("gas_gravity")
 
@@ -181,5 +185,7 @@ class SeparatorData(Experiment):
         return [float(self.tests[0].T[0])] * len(self.table)
 
     def check_model(self, fitted: Trial) -> list[Finding]:
-        stages = [model_checks.through_stages(fitted, self.fluid, t.T[1:], t.P[1:]) for t in self.tests]
+        stages = [
+            model_checks.through_stages(fitted, self.fluid, t.T[1:], t.P[1:]) for t in self.tests
+        ]
         return [*super().check_model(fitted), *(finding for found in stages for finding in found)]

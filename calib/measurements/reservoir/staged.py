@@ -29,7 +29,9 @@ class Staged(Experiment):
         self.fluid = lab_report.fluid_of(self.entry, state)
         self.require_conditions()
         self.is_stage = ~np.broadcast_to(extra, len(self.table))
-        if (other := self.is_stage & (np.abs(self.T - self.T[0]) > lab_report.SAME_TEMPERATURE)).any():
+        if (
+            other := self.is_stage & (np.abs(self.T - self.T[0]) > lab_report.SAME_TEMPERATURE)
+        ).any():
             raise InputError(
                 f"{self.table.place(int(np.argmax(other)), 'T')}: the temperature changes. Give "
                 "each experiment a [[data]] entry of its own, and pick its rows with `where`."

@@ -19,7 +19,14 @@ from calib.sensitivity.dual import Dual
 from calib.sensitivity.system import System
 from calib.sensitivity.trial import Trial
 
-ADDED_NAMES = ("added gas", "gas injected", "injected gas", "cumulative gas added", "solvent", "gas")
+ADDED_NAMES = (
+    "added gas",
+    "gas injected",
+    "injected gas",
+    "cumulative gas added",
+    "solvent",
+    "gas",
+)
 FACTOR_NAMES = ("swelling", "SF", "swollen volume", "relative swollen volume", "swell factor")
 MOST_ADDED = 20.0  # mol/mol; beyond it, per cent was read as a ratio
 TYPICAL_PRESSURE = 2e7
@@ -64,7 +71,9 @@ class SwellingData(Experiment):
                 "own, and pick its rows with `where`."
             )
         said = table.units["gas_added"].qualifier
-        basis = self.entry.options.get("gas_basis", "mixture" if said in ("mixture", "total") else "oil")
+        basis = self.entry.options.get(
+            "gas_basis", "mixture" if said in ("mixture", "total") else "oil"
+        )
         given = table.numbers("gas_added")
         if (wrong := (given < 0) | (given >= (1 if basis == "mixture" else MOST_ADDED))).any():
             position = int(np.argmax(wrong))
@@ -75,7 +84,10 @@ class SwellingData(Experiment):
         self.added = given / (1 - given) if basis == "mixture" else given
         cure = "" if said or basis == "mixture" else ' If it is not, set gas_basis = "mixture".'
         self.note(f"The gas added is taken as moles per mole of {basis}.{cure}")
-        self.P, self.kinds = table.numbers("saturation_pressure"), lab_report.saturation_kinds(table)
+        self.P, self.kinds = (
+            table.numbers("saturation_pressure"),
+            lab_report.saturation_kinds(table),
+        )
         for quantity in self.quantities:
             self.add(quantity.name)
 

@@ -1,25 +1,101 @@
-"""Finite, continuous stand-ins for the saturation points that a trial model lacks."""
+"""Finite stand-ins for the saturation points that a trial model lacks: docs/unsolved-points.md."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calib import eos
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Mask
 from calib.eos import Branch, Status
-from calib.sensitivity.dual import Dual, where
-from calib.sensitivity.results import Reached
-from calib.sensitivity.stand_ins.last_resort import last_resort
+from calib.sensitivity.dual import Dual, as_dual
+from calib.sensitivity.results import Reached, Saturation
+from calib.sensitivity.stand_ins import beyond, unstable
+from calib.sensitivity.stand_ins.last_resort import at_measured_pressure
+from calib.sensitivity.stand_ins.rows import Rows, StandIn
 
 if TYPE_CHECKING:
     from calib.sensitivity.system import System
+
+_BUBBLE_INSTEAD = "no dew point near the measured one: the model has a bubble point there"
 
 
 def saturation_or_stand_in(
     system: "System", T: Array, z: Dual | Array, branch: Branch | None, measured: Array
 ) -> Reached:
-    found = system.saturation(T, z, Branch.DEW_LOWER if branch is None else branch)
-    ok = found.status == Status.OK
-    gap = where(ok, 0.0, last_resort(system, T, z))
-    P = where(ok, found.P, measured * (1.0 + gap))
-    return Reached(P, where(ok[:, None], found.w, z), gap, ok, list(eos.describe(found.status)))
+    dew = branch not in (Branch.BUBBLE, Branch.HIGHEST)
+    found = _dew(system, T, z, branch, measured) if dew else system.saturation(T, z, branch)
+    status = (
+        found.status
+        if dew
+        else np.where(found.closed | (found.status > 0), found.status, Status.OPEN)
+    )
+    ok, nothing = status == Status.OK, Dual.constant(np.zeros(len(T)), system.p)
+    doubtful = (
+        ~ok if dew else ~ok | found.liquid_liquid | (found.P.value > unstable.ceiling(measured))
+    )
+    turned = dew & ok & found.bubble
+    if not (doubtful | turned).any():
+        return Reached(found.P, found.w, nothing, ok, None)
+
+    rows = Rows(system, T, as_dual(z, system.p), measured)
+    P, w, gap, words = found.P, found.w, nothing, eos.describe(status)
+    if turned.any():
+        gap = gap.put(turned, beyond.separation(system, found, rows.z, turned))
+        words[turned] = _BUBBLE_INSTEAD
+
+    def fill(wanted: Mask, stand_in: StandIn) -> Mask:
+        nonlocal P, w, gap
+        filled = np.zeros(len(T), dtype=bool)
+        if wanted.any():
+            kept, own_P, own_w, own_gap = stand_in(rows.take(wanted))
+            filled[wanted] = kept
+            if kept.any():
+                P, w, gap = P.put(filled, own_P), w.put(filled, own_w), gap.put(filled, own_gap)
+        return filled
+
+    if not dew:
+        split = fill(doubtful, lambda some: unstable.metastable(some, found.P.value[doubtful]))
+        words[split] = eos.describe(np.array(Status.TWO_LIQUIDS))
+        doubtful &= ~split
+        doubtful &= ~fill(
+            doubtful & ~(ok & (P.value < unstable.ceiling(measured))), unstable.capped
+        )
+    left = doubtful & ~ok
+    nearest = beyond.critical_end if branch == Branch.BUBBLE else beyond.turning_point
+    for stand_in in (nearest, beyond.heaviest_alone, at_measured_pressure):
+        left &= ~fill(left, stand_in)
+    solved = words == "ok"
+    return Reached(P, w, gap, solved, words.tolist(), (found.P.value, found.w.value))
+
+
+def _dew(
+    system: "System", T: Array, z: Dual | Array, branch: Branch | None, measured: Array
+) -> Saturation:
+    """The lower dew point, or the top of the region if that is nearer or was asked for.
+
+    Beside a critical point the top may be a bubble point, which then stands in.
+    """
+    lower = system.saturation(T, z, Branch.DEW_LOWER)
+    if branch == Branch.DEW_LOWER:
+        return lower
+    miss = np.abs(lower.P.value / measured - 1)
+    # The upper branch lies above the lower, and is the slower to find.
+    rows = np.flatnonzero((branch == Branch.DEW_UPPER) | ~(lower.P.value > measured))
+    if not len(rows):
+        return lower
+    feed = as_dual(z, system.p)[rows]
+    top = system.saturation(T[rows], feed, Branch.HIGHEST)
+    apart = beyond.separation(system, top, feed, top.status == Status.OK).value
+    cost = np.abs(top.P.value / measured[rows] - 1)
+    cost[top.status == Status.OK] += top.bubble[top.status == Status.OK] * apart
+    better = (cost < np.nan_to_num(miss[rows], nan=np.inf)) | (
+        (branch == Branch.DEW_UPPER) & (top.status == Status.OK) & ~top.bubble
+    )
+    fields = []
+    for own, other in zip(lower, top, strict=True):
+        if isinstance(own, Dual):
+            fields.append(own.put(rows[better], other[better]))
+        else:
+            fields.append(own.copy())
+            fields[-1][rows[better]] = other[better]
+    return Saturation(*fields)

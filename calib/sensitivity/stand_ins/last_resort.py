@@ -6,6 +6,7 @@ import numpy as np
 
 from calib.core.arrays import Array
 from calib.sensitivity.dual import Dual, Operand
+from calib.sensitivity.stand_ins.rows import Found, Rows
 
 if TYPE_CHECKING:
     from calib.sensitivity.system import System
@@ -26,3 +27,8 @@ def last_resort(system: "System", T: Array, z: Operand) -> Dual:
     ideal = ((a[:, diagonal, diagonal] + 1e-300).sqrt() * z).sum(1)
     mean = _STEEPNESS * (1.0 - mixed / (ideal * ideal))
     return mean + (mean * mean + 1.0).sqrt()  # exp(asinh): positive, and never overflows
+
+
+def at_measured_pressure(rows: Rows) -> Found:
+    gap = last_resort(rows.system, rows.T, rows.z)
+    return rows.T > 0, Dual.constant(rows.measured, gap.p), rows.z, gap

@@ -70,7 +70,9 @@ def lightest(sample: Sample) -> int:
 def _saturation(sample: Sample) -> list[Signal]:
     ln_P, count = np.log(sample.P), len(sample)
     branches = (Branch.DEW_LOWER, Branch.DEW_UPPER) if sample.kind == "dew" else (Branch.BUBBLE,)
-    found = [sample.system.saturation(sample.T, sample.z, b, metastable=True) for b in branches]
+    found = [
+        sample.system.saturation(sample.T, sample.z, b, b != Branch.DEW_UPPER) for b in branches
+    ]
     first, last = (ln_P - np.log(found[i].P.value) for i in (0, -1))
     model = np.where(np.isnan(first) | (np.abs(last) < np.abs(first)), last, first)
     ideal_ln_P, ideal_w = raoult(sample)

@@ -77,12 +77,9 @@ def _boundary(
             yield Series(
                 z[:, 0], values, model.style, group, model.label, band=around(values, half)
             )
-        if segment.critical_end and model.style == "after":
-            for end in (0, -1):
-                if segment.x[end].min() > 0 and np.allclose(
-                    segment.x[end], segment.y[end], 0, 1e-3
-                ):
-                    yield Series(segment.x[[end], 0], values[[end]], "landmark", group)
+        for k, end in zip((0, -1), segment.ends, strict=True):
+            if end == "critical" and model.style == "after":
+                yield Series(segment.x[[k], 0], values[[k]], "landmark", group)
 
 
 def _half_width(

@@ -1,0 +1,205 @@
+"""`calib kij`, `calib flash` and `calib envelope`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from calib.cli import subject
+from calib.cli.calibrate import RESULTS, Output
+from calib.cli.console import say, show_table, warn
+from calib.core.errors import InputError
+from calib.core.units import Unit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from calib.api.answers import Flash
+    from calib.api.model import Model
+    from calib.core.arrays import Array
+    from calib.core.figures import Figure
+
+QUALITY_LINES = (0.1, 0.3, 0.5, 0.7, 0.9)
+_PROPERTIES = ("liquid_density", "vapor_density", "liquid_Z", "vapor_Z")
+_SI_HEADERS = {"T": "T [K]", "P": "P [Pa]"} | {name: f"{name} [kg/m3]" for name in _PROPERTIES[:2]}
+
+
+def kij(names: subject.Names, T: subject.Temperatures = None, table: subject.Table = None) -> None:
+    """Print the PPR78 k_ij matrix, or that of a model file."""
+    temperatures, unit = subject.conditions(T, "temperature")
+    if not temperatures:
+        raise InputError('k_ij depends on temperature. Give one, such as -T "394.15 K".')
+    model = subject.open_model(names, None if subject.model_file(names) else "PPR78", table)
+    for value in temperatures:
+        matrix = zip(model.names, model.kij(value), strict=True)
+        rows = [[name, *(f"{k:.5f}" for k in row)] for name, row in matrix]
+        show_table(f"k_ij at {_shown(value, unit)}", ["", *model.names], rows)
+
+
+def flash(
+    names: subject.Names,
+    T: subject.Temperatures = None,
+    P: subject.Pressures = None,
+    z: subject.Fractions = None,
+    fluid: subject.FluidName = None,
+    eos: subject.Eos = None,
+    table: subject.Table = None,
+    kij: subject.Kij = None,
+    output: Output = None,
+) -> None:
+    """Find the phases at each temperature and pressure, and plot the K-values."""
+    import numpy as np
+
+    from calib.report.forward import isotherm_figure, k_value_figures
+
+    temperatures, T_unit = subject.conditions(T, "temperature")
+    pressures, P_unit = subject.conditions(P, "pressure")
+    if not (temperatures and pressures):
+        raise InputError('A flash needs -T and -P, such as -T "350 K" -P "50 bar".')
+    model = subject.open_model(names, eos, table, kij)
+    feed, mixture = subject.feed(model, z, fluid), model._state.mixture
+    with subject.shown_warnings():
+        found = model.flash(*(a.ravel() for a in np.meshgrid(temperatures, pressures)), feed)
+    for k in range(len(found.T)):
+        _show_flash(
+            model, feed, found, k, f"{_shown(found.T[k], T_unit)}, {_shown(found.P[k], P_unit)}"
+        )
+    if np.count_nonzero(feed) == 1:
+        figures = [isotherm_figure(mixture, feed, temperatures, T_unit, P_unit)]
+    else:
+        figures = k_value_figures(mixture, feed, temperatures[0], pressures[0], T_unit, P_unit)
+    frame = found.to_frame().assign(**{name: getattr(found, name) for name in _PROPERTIES})
+    _save(names, output, "flash", frame, figures)
+
+
+def _show_flash(model: "Model", z: "Array", found: "Flash", k: int, state: str) -> None:
+    if not found.ok[k]:
+        warn(f"{state}: {found.status[k]}.")
+        return
+    columns = zip(model.names, z, found.x[k], found.y[k], found.K[k], strict=True)
+    rows = [[name, *(f"{value:.6g}" for value in values)] for name, *values in columns]
+    beta, liquid, vapor, Z_x, Z_y = (
+        getattr(found, key)[k] for key in ("vapor_fraction", *_PROPERTIES)
+    )
+    for name, *values in (
+        ("Amount", 1 - beta, beta),
+        ("Density [kg/m3]", liquid, vapor),
+        ("Z", Z_x, Z_y),
+    ):
+        rows.append([name, "", *(f"{value:.6g}" for value in values), ""])
+    headings = ["", "Feed", "Liquid", "Lighter liquid" if found.liquid_liquid[k] else "Vapour", "K"]
+    kept = range(5) if found.two_phase[k] else (0, 3 if beta else 2)
+    rows = [[row[i].replace("nan", "") if i else row[i] for i in kept] for row in rows]
+    show_table(f"{state}: {found.phase[k]}", [headings[i] for i in kept], rows)
+    if found.third_phase[k]:
+        warn("A third phase would form here, so this split is not the true equilibrium.")
+
+
+def envelope(
+    names: subject.Names,
+    z: subject.Fractions = None,
+    fluid: subject.FluidName = None,
+    quality: Annotated[
+        list[float] | None,
+        typer.Option(metavar="FRACTION", help="A vapour fraction to draw. May be repeated."),
+    ] = None,
+    T: subject.Temperatures = None,
+    P: subject.Pressures = None,
+    eos: subject.Eos = None,
+    table: subject.Table = None,
+    kij: subject.Kij = None,
+    output: Output = None,
+) -> None:
+    """Plot the P-T envelope. With -T or -P: a binary's P-x-y or T-x-y, or a pure isotherm."""
+    import pandas as pd
+
+    from calib.report.forward import envelope_figure
+
+    if (T or P) and (z or fluid or quality or (T and P)):
+        raise InputError(
+            "-T or -P asks for a whole diagram, so it goes with no other of -T, -P, -z, --fluid and --quality."
+        )
+    model = subject.open_model(names, eos, table, kij)
+    if T or P:
+        with subject.shown_warnings():
+            frame, figure = _diagram(model, T, P)
+        _save(names, output, "envelope", frame, [figure])
+        return
+    feed = subject.feed(model, z, fluid)
+    whole = model.envelope(feed)
+    if not len(whole.T):
+        raise InputError("This composition has no dew point at 0.1 bar, where an envelope starts.")
+    fractions = quality or (QUALITY_LINES if (feed > 0).sum() > 1 else ())
+    lines = {fraction: model.envelope(feed, fraction) for fraction in fractions}
+    marks = {"Critical point": whole.critical}
+    marks |= {"Cricondenbar": whole.cricondenbar, "Cricondentherm": whole.cricondentherm}
+    rows = [
+        [k, *((f"{p[0]:.3f}", f"{p[1] / 1e5:.3f}") if p else ("none", ""))]
+        for k, p in marks.items()
+    ]
+    show_table("Landmarks", ["", "T [K]", "P [bar]"], rows)
+    if whole.note:
+        say(f"\nNote: {whole.note}.")
+    for fraction, line in lines.items():
+        if not len(line.T):
+            say(f"No quality line was found for a vapour fraction of {fraction:g}.")
+    frames = [whole.to_frame().assign(vapor_fraction=1.0 - whole.bubble)]
+    frames += [line.to_frame().assign(vapor_fraction=share) for share, line in lines.items()]
+    units = (subject.conditions(None, dimension)[1] for dimension in ("temperature", "pressure"))
+    figure = envelope_figure(whole._raw, {k: line._raw for k, line in lines.items()}, *units)
+    _save(names, output, "envelope", pd.concat(frames), [figure])
+
+
+def _diagram(
+    model: "Model", T: list[str] | None, P: list[str] | None
+) -> tuple["pd.DataFrame", "Figure"]:
+    import pandas as pd
+
+    from calib.report.forward import binary_figure, isotherm_figure
+
+    temperatures, T_unit = subject.conditions(T, "temperature")
+    pressures, P_unit = subject.conditions(P, "pressure")
+    mixture = model._state.mixture
+    if T and len(model.names) == 1:
+        found = model.vapor_pressure(temperatures)
+        columns = zip(found.T, found.P, found.ok, strict=True)
+        rows = [
+            [_shown(t, T_unit), _shown(p, P_unit) if ok else "above Tc"] for t, p, ok in columns
+        ]
+        show_table("Vapour pressure", ["T", "P"], rows)
+        feed = subject.feed(model, None, None)
+        return found.to_frame(), isotherm_figure(mixture, feed, temperatures, T_unit, P_unit)
+    curves: Mapping[str, Sequence] = {_shown(t, T_unit): model.pxy(t) for t in temperatures} | {
+        _shown(p, P_unit): model.txy(p) for p in pressures
+    }
+    pieces = [(label, piece) for label, own in curves.items() for piece in own]
+    if not pieces:
+        raise InputError("The binary has one phase at every composition there.")
+    rows = [
+        [label, *piece.ends, f"x1 = {piece.azeotrope[2]:.4f}" if piece.azeotrope else ""]
+        for label, piece in pieces
+    ]
+    show_table("Curves", ["At", "From", "To", "Azeotrope"], rows, 4)
+    frame = pd.concat(piece.to_frame().assign(curve=k) for k, (_, piece) in enumerate(pieces, 1))
+    raw = {label: [piece._raw for piece in own] for label, own in curves.items()}
+    return frame, binary_figure(mixture, raw, *(("P", P_unit) if T else ("T", T_unit)))
+
+
+def _shown(value: float, unit: Unit) -> str:
+    return f"{unit.from_si(value):.6g} {unit.label}"
+
+
+def _save(
+    names: list[str], output: Path | None, stem: str, frame: "pd.DataFrame", figures: "list[Figure]"
+) -> None:
+    from calib.io.files import write_csv
+    from calib.io.folders import replacing
+    from calib.report.draw import save_figures
+
+    folder, source = output or RESULTS / stem, subject.model_file(names)
+    files = [f"{stem}.csv", *(f"{figure.name}.png" for figure in figures)]
+    with replacing(folder, files, [source] if source else []) as draft:
+        write_csv(frame.rename(columns=_SI_HEADERS), draft.folder / files[0])
+        save_figures(figures, draft.folder)
+    say(f"\nSaved {', '.join(files)} in {folder}.")

@@ -50,6 +50,7 @@ def assemble(
         _model_checks(calibration),
         inputs.model_section(calibration.after.trial.state, job.notes),
         inputs.data_section(problem),
+        *job.sections,
         _provenance(run),
     )
     warnings = [

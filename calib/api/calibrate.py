@@ -48,11 +48,12 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
 
     `model`, or the file that holds it, replaces the config's model and component properties.
     """
+    file = None
     if isinstance(model, str | PathLike):
-        model = Model.load(model)
+        model, file = Model.load(model), Path(model)
     if model is not None and not isinstance(model, Model):
         raise InputError(f"model is a calib.Model or a path, not a {type(model).__name__}.")
-    return run_predict(prepare(load_source(config), model._state if model else None), model)
+    return run_predict(prepare(load_source(config), model._state if model else None, file), model)
 
 
 def run_fit(job: Job, executor: Executor) -> Result:

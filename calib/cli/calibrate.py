@@ -106,7 +106,8 @@ def check(
         names = ", ".join(parameter.name for parameter in plan.problem.parameters)
         notes = [*plan.notes, f"A fit would vary {names}."]
     say(job.title, "bold")
-    for section in (data_section(problem), model_section(start.state, [*job.notes, *notes])):
+    model = model_section(start.state, [*job.notes, *notes])
+    for section in (data_section(problem), *job.sections, model):
         for listing in section.listings:
             show_listing(listing)
         show_lines(section.text, everything=True)

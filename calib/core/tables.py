@@ -1,12 +1,12 @@
 """What a kind of data asks of a table, and the table that it gets back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from calib.core.arrays import Array, Indices
+from calib.core.arrays import Array, Indices, Mask
 from calib.core.units import Unit
 
 
@@ -53,6 +53,12 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.frame)
+
+    def take(self, rows: Mask) -> "Table":
+        uncertainties = {name: values[rows] for name, values in self.uncertainties.items()}
+        return replace(
+            self, frame=self.frame[rows], lines=self.lines[rows], uncertainties=uncertainties
+        )
 
     def has(self, name: str) -> bool:
         return name in self.frame.columns

@@ -40,7 +40,7 @@ def alternative(plan: Plan, form: str | GroupTable) -> Plan:
         laws = tuple(_as_law(problem, block, form) for block in pairs)
         return replace(plan, problem=replace(problem, blocks=laws + blocks))
     mixture = problem.base.mixture
-    replaced = {mixture.key(*block.pair) for block in pairs}
+    replaced = {mixture.key(*pair) for block in pairs for pair in block.pairs}
     kept = {pair: law for pair, law in mixture.pairs.items() if pair not in replaced}
     base = replace(problem.base, mixture=replace(mixture, eos="PPR78", pairs=kept, table=form))
     other = replace(problem, base=base, blocks=blocks)
@@ -54,7 +54,13 @@ def _as_law(problem: Problem, block: kij.KijBlock, law: str) -> kij.KijBlock:
     if block.terms == kij.LAW_TERMS[law] and len(block.terms) > 1:
         return block
     own = block.parameters[0]
-    keys = {"between": block.pair, "law": law, "start": own.start, "min": own.min, "max": own.max}
+    keys = {
+        "between": block.between,
+        "law": law,
+        "start": own.start,
+        "min": own.min,
+        "max": own.max,
+    }
     keys |= {"prior": own.prior} if own.prior else {}
     return kij.build(Request("kij", block.place, keys), Context(problem))
 

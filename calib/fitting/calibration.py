@@ -1,19 +1,19 @@
 """Run a plan, and gather what is known about its answer."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
 from calib.core.arrays import Array
+from calib.core.errors import InputError
 from calib.core.sections import Section
 from calib.fitting.driver import Interrupted, Solution
 from calib.fitting.metrics import summarise
 from calib.fitting.objective import Evaluation, evaluate
 from calib.fitting.problem import Problem
 from calib.fitting.recipes.base import Plan
-from calib.fitting.recipes.choose import refuse_unseen
 from calib.fitting.search import Outcome
 from calib.model.state import State
 from calib.sensitivity.trial import Trial
@@ -70,8 +70,21 @@ class Calibration:
 def starting_run(problem: Problem) -> Run:
     """The model at the start. Refuses parameters that the data cannot see."""
     run = Run.of(problem, problem.trial(problem.start))
-    refuse_unseen(problem, run.evaluation)
+    _refuse_unseen(problem, run.evaluation)
     return run
+
+
+def _refuse_unseen(problem: Problem, start: Evaluation) -> None:
+    """Refuse an entry on which no fitted point depends."""
+    fitted = problem.weights > 0
+    for block, span in problem.block_spans():
+        if not start.jacobian[fitted, span].any():
+            only = ' Only data with role = "validate" or no weight does.'
+            raise InputError(
+                f"{block.place}: no fitted data depends on {block.parameters[0].name}."
+                f"{only if start.jacobian[:, span].any() else ''} "
+                "Remove the entry, or add data that depends on it."
+            )
 
 
 def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
@@ -86,7 +99,10 @@ def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
         outcome, interrupted = Outcome(problem, interruption.solution), True
     problem, solution = outcome.problem, outcome.solution
     after = Run.of(problem, problem.trial(solution.values))
-    return Calibration(problem, before, after, solution, others, outcome.sections, interrupted)
+    found = Calibration(problem, before, after, solution, others, outcome.sections, interrupted)
+    if plan.report is None:
+        return found
+    return replace(found, sections=(*plan.report(found), *found.sections))
 
 
 def compare(problem: Problem, references: Mapping[str, State]) -> Calibration:

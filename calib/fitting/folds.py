@@ -46,6 +46,20 @@ def group_numbers(points: pd.DataFrame, by: Grouping) -> Indices:
     return np.unique(group_labels(points, by), return_inverse=True)[1]
 
 
+def widest_grouping(problem: Problem, preferred: Grouping | None = None) -> Grouping | None:
+    """The grouping that is the hardest test, among those that have enough groups."""
+    points = problem.points[problem.weights > 0]
+    choices: list[tuple[Grouping, int]] = [
+        ("source", 4),
+        ("system", 4),
+        ("source", 2),
+        ("isotherm", 2),
+        ("system", 2),
+    ]
+    choices = [(preferred, 2), *choices] if preferred else choices
+    return next((by for by, least in choices if len(set(group_labels(points, by))) >= least), None)
+
+
 def make_folds(
     problem: Problem, by: Grouping, count: int, seed: int = 0, weights: Array | None = None
 ) -> list[Mask]:

@@ -41,11 +41,22 @@ class LeftOut:
 
 def point_errors(problem: Problem, calculated: Array) -> Array:
     """See MEASURE."""
+    return np.fmin(
+        100 * np.abs(calculated - problem.points["measured"].to_numpy()) / _size(problem), CAP
+    )
+
+
+def percent_per_sigma(problem: Problem) -> Array:
+    """The error that a residual of 1 stands for."""
     points = problem.points
-    measured = points["measured"].to_numpy()
-    relative = points["relative"].to_numpy() | (points["unit"].to_numpy() != "-")
-    size = np.where(relative & (measured != 0), np.abs(measured), 1.0)
-    return np.fmin(100 * np.abs(calculated - measured) / size, CAP)
+    amount = points["sigma"] * np.where(points["relative"], points["measured"].abs(), 1.0)
+    return 100 * amount.to_numpy() / _size(problem)
+
+
+def _size(problem: Problem) -> Array:
+    measured = problem.points["measured"].to_numpy()
+    relative = problem.points["relative"].to_numpy() | (problem.points["unit"].to_numpy() != "-")
+    return np.where(relative & (measured != 0), np.abs(measured), 1.0)
 
 
 def mean_error(problem: Problem, calculated: Array) -> float:
@@ -98,6 +109,8 @@ def cross_validate(plan: Plan, folds: Folds, initial: Array, fitted: Array) -> S
         f"folds), the error on it is {unseen:.3g} %, against {after:.3g} % when it is fitted and "
         f"{before:.3g} % at the start."
     )
+    if unseen >= max(before - NEGLIGIBLE, NEGLIGIBLE):
+        verdict += " The fit predicts no better than the starting model."
     return Section(
         "cross_validation",
         "Cross-validation",

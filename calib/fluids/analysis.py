@@ -64,7 +64,6 @@ class HeavyEnd:
     cuts: Cuts  # with the open last row spread over carbon numbers
     lone: bool  # the laboratory gave it as one row
     families_given: bool
-    tail: tuple[int, Cuts] | None  # the open last row: its first carbon number, and itself
 
 
 @dataclass(frozen=True)
@@ -283,7 +282,7 @@ def _heavy_end(
     given = any(row.families for row, _ in heavy)
     last_row, last = heavy[-1]
     if last.family != "plus":
-        return HeavyEnd(carbons, Cuts(moles, M, S, families), False, given, None)
+        return HeavyEnd(carbons, Cuts(moles, M, S, families), False, given)
     shares, bins = gamma_bins(M[-1], tail_start(last.carbons, M[-1]), shape if len(M) == 1 else 1)
     gravities = gravities_with_mean(soreide_gravity(bins), shares * bins, S[-1])
     own = np.tile(families[-1], (len(bins), 1)) if last_row.families else None
@@ -293,8 +292,7 @@ def _heavy_end(
         np.append(S[:-1], gravities),
         np.vstack([families[:-1], family_shares(bins, gravities) if own is None else own]),
     )
-    tail = Cuts(moles[-1:], M[-1:], S[-1:], families[-1:])
-    return HeavyEnd(carbons, cuts, len(M) == 1, given, (last.carbons, tail))
+    return HeavyEnd(carbons, cuts, len(M) == 1, given)
 
 
 def tail_start(carbons: int, mean: float) -> float:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from calib.core.arrays import Array
-from calib.fluids.analysis import Cuts
 from calib.fluids.correlations import CORRELATIONS
 from calib.fluids.defaults import gravities_of, shifts_for
 from calib.fluids.splitting import CARBON, gravities_with_mean, shares_with_mean
@@ -24,7 +23,6 @@ class Portion:
     molar_mass: float
     gravity: float
     shape: float = 1.0  # weights are multiplied by (M - eta)^(shape - 1)
-    tail: tuple[int, Cuts] | None = None  # the open row of a detailed analysis, per mole of all
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from calib.io.schema import Strict, validated
 from calib.io.starting_model import group_table
 from calib.model.groups import BUILTIN_TABLES
 
+DEFAULT_FOLDS = 6  # where the user did not ask for the wait
 SCHEMAS: dict[str, type[Strict]] = {
     "uncertainty": UncertaintyConfig,
     "validation": ValidationConfig,
@@ -46,7 +47,9 @@ def wanted_analyses(source: Source, plan: Plan) -> Wanted:
         if asked.mcmc:
             require_emcee()
     folds, alternatives = None, {}
-    if validation is not None:
+    if validation is None and plan.validation:
+        validation = ValidationConfig(by=plan.validation, folds=DEFAULT_FOLDS)
+    if validation is not None and validation.by != "none":
         with located(f"{source.place}, [validation]"):
             masks = make_folds(problem, validation.by, validation.folds, problem.settings.seed)
             folds = Folds(validation.by, masks)

@@ -1,6 +1,6 @@
 """The schema of [uncertainty] and [validation]. docs/uncertainty.md describes each key."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
@@ -22,6 +22,6 @@ class UncertaintyConfig(Strict):
 
 
 class ValidationConfig(Strict):
-    by: Grouping
+    by: Grouping | Literal["none"]
     folds: Annotated[int, Field(ge=2, le=1000)] = 10
     compare: Names = Field(default_factory=list)

@@ -22,7 +22,9 @@ class ModelConfig(Strict):
     table: str | None = None
     kij: list[Any] = []
     file: str | None = None
+    units: Literal["metric", "field"] | None = None
     compare_with: Names = []
+    skip_unsupported: bool = False
 
 
 class ComponentConfig(Strict):
@@ -32,9 +34,38 @@ class ComponentConfig(Strict):
     molar_mass: Written | None = None
     shift: Number | None = None
     groups: dict[str, Number] | None = None
+    CAS: str | None = None
+    smiles: str | None = None
 
 
-class DataConfig(Strict):
+class TableConfig(Strict):
+    columns: dict[str, str | int] = {}
+    units: dict[str, str] = {}
+    sheet: str | int | None = None
+    where: dict[str, Any] = {}
+    decimal: Literal[".", ","] | None = None
+    lines: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in TableConfig.model_fields}
+
+
+class FluidConfig(TableConfig):
+    composition: Any = None
+    pseudo_components: Annotated[int, Field(ge=1, le=40)] | None = None
+    correlation: Literal["twu", "kesler-lee", "pedersen"] | None = None
+    molar_mass: Written | None = None
+    specific_gravity: Written | None = None
+    shape: Annotated[Number, Field(ge=0.1, le=10)] | None = None
+    temperature: Written | None = None
+    standard_temperature: Written | None = None
+    standard_pressure: Written | None = None
+    atmosphere: Written | None = None
+    role: Literal["fit", "validate"] = "fit"
+
+
+class DataConfig(TableConfig):
     """Keys beyond these are checked against the options of the entry's type."""
 
     model_config = ConfigDict(extra="allow")
@@ -44,12 +75,6 @@ class DataConfig(Strict):
     name: str | None = None
     role: Literal["fit", "validate"] = "fit"
     weight: Annotated[Number, Field(ge=0)] = 1.0
-    columns: dict[str, str] = {}
-    units: dict[str, str] = {}
-    sheet: str | int | None = None
-    where: dict[str, Any] = {}
-    decimal: Literal[".", ","] | None = None
-    lines: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
     sigma: dict[str, Written] = {}
 
 
@@ -68,6 +93,8 @@ class FitConfig(RangeConfig):
     law: Literal["constant", "linear", "inverse"] | None = None
     reference: str | None = None
     slope: RangeConfig | None = None
+    A: RangeConfig | None = None
+    B: RangeConfig | None = None
 
 
 class SolverConfig(Strict):
@@ -84,6 +111,7 @@ class Config(Strict):
     title: str | None = None
     model: ModelConfig = ModelConfig()
     components: dict[str, ComponentConfig] = {}
+    fluids: dict[str, FluidConfig] = {}
     data: Annotated[list[DataConfig], Field(min_length=1)]
     fit: list[FitConfig] = []
     solver: SolverConfig = SolverConfig()

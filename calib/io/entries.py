@@ -1,13 +1,12 @@
 """Read the [[data]] entries of a config."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from calib.core.constants import ATMOSPHERE
 from calib.core.errors import InputError, did_you_mean, located
 from calib.fitting.points import Sigma, Use
 from calib.io.amounts import BARE_DIMENSIONS, read_amount, read_value
@@ -15,6 +14,9 @@ from calib.io.config import DataConfig, Source
 from calib.io.tables import read_table
 from calib.measurements.base import Dataset, Entry, Option, Quantity
 from calib.measurements.registry import KINDS
+from calib.measurements.reservoir.columns import FLUID
+
+_CONDITIONS = {"T": "temperature", "P": "pressure"}  # which a title may give, failing the entry
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,7 @@ class Reading:
         return Use(dataset, self.config.role, self.config.weight, sigmas)
 
 
-def read_entries(
-    source: Source, atmosphere: Callable[[str | None], float] = lambda fluid: ATMOSPHERE
-) -> list[Reading]:
+def read_entries(source: Source, atmosphere: Callable[[str | None], float]) -> list[Reading]:
     """`atmosphere` gives the zero of gauge pressures for an entry's fluid."""
     readings: list[Reading] = []
     for number, config in enumerate(source.config.data, 1):
@@ -48,20 +48,18 @@ def read_entries(
             options = _options(config.model_extra or {}, kind)
             file = _file(config.file, source.folder)
             name = _name(config, file, number, [reading.entry.name for reading in readings])
+        takes = {option.name for option in kind.options}
         table = read_table(
             file,
             kind.spec,
             origin=file.name if isinstance(file, Path) else place,
-            columns=config.columns,
-            units=config.units,
-            sheet=config.sheet,
-            where=config.where,
-            decimal=config.decimal,
-            lines=config.lines,
             atmosphere=atmosphere(options.get("fluid")),
+            from_titles=[k for k, name in _CONDITIONS.items() if name in takes - options.keys()],
+            **config.reading,
         )
         readings.append(Reading(kind, Entry(name, table, options), config, place, file))
-    return readings
+    report = tuple((r.kind.spec.kind, r.entry) for r in readings if FLUID in r.kind.options)
+    return [replace(reading, entry=replace(reading.entry, report=report)) for reading in readings]
 
 
 def _kind(name: str) -> type[Dataset]:

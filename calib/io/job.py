@@ -1,13 +1,15 @@
 """From a config to a problem: read the tables, build the model, and tie them together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from calib.core.errors import located
+from calib.core.errors import InputError, located
+from calib.core.sections import Section
 from calib.fitting.loss import Loss
 from calib.fitting.parameters.request import Context, Request
 from calib.fitting.points import list_points
@@ -16,9 +18,11 @@ from calib.fitting.recipes.base import Plan
 from calib.fitting.recipes.choose import make_plan
 from calib.io.amounts import read_amount
 from calib.io.config import Source
-from calib.io.entries import existing_file, read_entries
+from calib.io.entries import Reading, existing_file, read_entries
+from calib.io.fluids import atmosphere
 from calib.io.model_file import read_model
-from calib.io.starting_model import Start, group_table, starting_model
+from calib.io.starting_model import Start, changed_model, given_model, group_table, new_model
+from calib.io.support import supported
 from calib.model.mixture import Mixture
 from calib.model.state import State
 
@@ -33,6 +37,7 @@ class Job:
     inputs: Mapping[str, Path | pd.DataFrame]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    sections: tuple[Section, ...] = ()
 
     @property
     def title(self) -> str:
@@ -51,52 +56,62 @@ class Job:
         return make_plan(requests, self.context)
 
 
-def prepare(source: Source, model: State | None = None) -> Job:
-    """`model` replaces the config's model and component properties."""
-    readings = read_entries(source)
-    start = _start(source, readings) if model is None else _replaced(source, model)
+def prepare(source: Source, model: State | None = None, model_file: Path | None = None) -> Job:
+    """`model`, read from `model_file`, replaces the config's model and component properties."""
+    config, skipped = source.config, list[Section]()
+    readings = read_entries(source, partial(atmosphere, source))
+    if config.model.skip_unsupported:
+        readings, skipped = supported(source, readings)
+    start = _start(source, readings) if model is None else _replaced(source, readings, model)
     uses = [reading.use(reading.kind(reading.entry, start.state)) for reading in readings]
-    solver = source.config.solver.given()
+    points = list_points(uses)
+    unfitted = [name for name, fluid in config.fluids.items() if fluid.role == "validate"]
+    points.loc[points["system"].isin(unfitted), "role"] = "validate"
+    solver = config.solver.given()
     problem = Problem(
         start.state,
         tuple(use.dataset for use in uses),
-        list_points(uses),
+        points,
         loss=Loss.named(solver.get("loss", "linear"), solver.get("loss_scale")),
         settings=Settings(**{k: v for k, v in solver.items() if not k.startswith("loss")}),
     )
     references, tables = _references(source, start.state)
-    files = [*([source.path] if source.path else []), *start.files, *tables]
-    inputs: dict[str, Any] = {path.as_posix(): path for path in files}
+    inputs: dict[str, Any] = {path.as_posix(): path for path in (source.path, model_file) if path}
+    inputs |= {**start.inputs, **tables}
     for reading in readings:
         on_disk = isinstance(reading.file, Path)
         inputs[reading.file.as_posix() if on_disk else reading.entry.name] = reading.file
-    context = Context(problem, solver=solver)
-    return Job(source, context, references, inputs, start.notes, start.warnings)
+    by = config.validation.by if config.validation else None
+    context = Context(problem, start.characterisation, solver, None if by == "none" else by)
+    return Job(source, context, references, inputs, start.notes, start.warnings, tuple(skipped))
 
 
-def _start(source: Source, readings: Any) -> Start:
-    if source.config.model.file is None:
-        return starting_model(source, readings, None)
+def _start(source: Source, readings: Sequence[Reading]) -> Start:
+    settings = source.config.model
     with located(f"{source.place}, [model]"):
-        path = existing_file(source.config.model.file, source.folder)
-    start = starting_model(source, readings, read_model(path))
-    return replace(start, files=(path, *start.files))
+        if settings.file is None and settings.units:
+            raise InputError("`units` belongs to an Eclipse 300 `file`.")
+        path = None if settings.file is None else existing_file(settings.file, source.folder)
+    if path is None:
+        return new_model(source, readings)
+    start = changed_model(source, readings, read_model(path, settings.units))
+    return replace(start, inputs={path.as_posix(): path, **start.inputs})
 
 
-def _replaced(source: Source, model: State) -> Start:
-    config = source.config
-    own = config.components or config.model.given().keys() - {"compare_with"}
+def _replaced(source: Source, readings: Sequence[Reading], model: State) -> Start:
+    config, start = source.config, given_model(source, readings, model)
+    own = config.components or config.model.given().keys() - {"compare_with", "skip_unsupported"}
     note = "The given model replaces the config's [model] and [components]."
-    return Start(model, notes=(note,) if own else ())
+    return replace(start, notes=(note, *start.notes)) if own else start
 
 
-def _references(source: Source, start: State) -> tuple[dict[str, State], list[Path]]:
+def _references(source: Source, start: State) -> tuple[dict[str, State], dict[str, Path]]:
     """PPR78 as published: the same components, with every k_ij from a table."""
-    states, files = {}, []
+    states, files = {}, {}
     for written in source.config.model.compare_with:
         with located(f"{source.place}, [model] compare_with"):
             table, read = group_table(written, source)
         mixture = Mixture(start.mixture.components, "PPR78", table=table)
         states[Path(written).stem] = replace(start, mixture=mixture)
-        files += read
+        files |= read
     return states, files

@@ -84,9 +84,9 @@ class ModelFile(NamedTuple):
     calibration: Mapping[str, Any] | None = None  # the [calibration] table, as it was written
 
 
-def read_model(path: Path) -> State:
+def read_model(path: Path, units: str | None = None) -> State:
     """The model in a model.toml or in an Eclipse 300 deck."""
-    return read_model_file(path).state
+    return read_model_file(path, units).state
 
 
 def read_model_file(path: Path, units: str | None = None) -> ModelFile:
@@ -158,11 +158,15 @@ def _pairs(entries: list[list[Any]], mixture: Mixture) -> dict[Pair, KijLaw]:
             key = mixture.key(*_named_pair(entry, 3, '["CO2", "n-heptane", 0.1]'))
             if key in pairs:
                 raise InputError(f'an earlier entry already gives "{key[0]}" + "{key[1]}".')
-            if isinstance(entry[2], dict):
-                pairs[key] = KijLaw(**_in_si(validated(_Law, entry[2], "the law")))
-            else:
-                pairs[key] = KijLaw(entry[2])
+            pairs[key] = read_law(entry[2])
     return pairs
+
+
+def read_law(written: Any) -> KijLaw:
+    """A number, or a table of k0, k1, k2 and reference."""
+    if isinstance(written, dict):
+        return KijLaw(**_in_si(validated(_Law, written, "the law")))
+    return KijLaw(written)
 
 
 def _table(table: _Table) -> GroupTable:

@@ -1,137 +1,193 @@
 """The model that a config describes, before any fitting."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from calib.core.errors import InputError, located
-from calib.io.amounts import read_value
-from calib.io.config import ComponentConfig, Source
+from calib.fluids import Characterisation, petroleum
+from calib.io import fluids
+from calib.io.config import Source
 from calib.io.entries import Reading, existing_file
-from calib.io.group_file import read_group_table
-from calib.io.schema import Number, Strict, validated
-from calib.model.component import Component
-from calib.model.database import identity, resolve
+from calib.io.group_file import find_group_table
+from calib.io.model_file import read_law
+from calib.io.overrides import Roster
+from calib.measurements.reservoir.lab_report import reservoir_temperature, temperatures
+from calib.model.equations import equation_name
 from calib.model.groups import BUILTIN_TABLES, GroupTable, Pair
 from calib.model.kij import KijLaw
 from calib.model.mixture import Mixture
-from calib.model.names import folded
 from calib.model.state import State
 
-DIMENSIONS = {"Tc": "temperature", "Pc": "pressure", "molar_mass": "molar_mass"}
-Overrides = Mapping[str, Mapping[str, Any]]
-
-
-class _LawConfig(Strict):
-    k0: Number
-    k1: Number = 0.0
-    k2: Number = 0.0
-    reference: str = "298.15 K"
+PARTS, CORRELATION = 5, "twu"
 
 
 @dataclass(frozen=True)
 class Start:
     state: State
-    files: tuple[Path, ...] = ()
+    inputs: Mapping[str, Path | pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    characterisation: Characterisation | None = None
 
 
-def starting_model(source: Source, readings: Sequence[Reading], base: State | None) -> Start:
-    """The config's components and settings, laid over `base` if there is one."""
-    settings, place = source.config.model, f"{source.place}, [model]"
-    overrides = read_overrides(source)
-    with located(place):
-        table, files = (None, ()) if settings.table is None else group_table(settings.table, source)
-    if base is None:
-        components = _components(source, readings, overrides)
-        with located(place):
-            state = State(Mixture(components, settings.eos or "PR78", table=table))
-    else:
-        state = replace(base, mixture=_overridden(base.mixture, overrides, source.place))
-        eos = settings.eos or base.mixture.eos
-        kept = base.mixture.table if eos.upper() == "PPR78" else None
-        with located(place):
-            state = replace(state, mixture=replace(state.mixture, eos=eos, table=table or kept))
-    with located(place):
-        pairs = _pairs(settings.kij, state)
-    return Start(replace(state, mixture=state.mixture.with_pairs(pairs)), files)
-
-
-def group_table(written: str, source: Source) -> tuple[GroupTable, tuple[Path, ...]]:
+def group_table(written: str, source: Source) -> tuple[GroupTable, dict[str, Path]]:
     """A published table or the user's own, and the file that was read for it."""
-    if written.lower() in BUILTIN_TABLES:
-        return GroupTable.builtin(written.lower()), ()
-    if not Path(written).suffix:
-        raise InputError(
-            f'no group table "{written}". Give {", ".join(BUILTIN_TABLES)} or a CSV file.'
-        )
+    if written.lower() in BUILTIN_TABLES or not Path(written).suffix:
+        return find_group_table(written), {}
     path = existing_file(written, source.folder)
-    return read_group_table(path), (path,)
+    return find_group_table(path), {path.as_posix(): path}
 
 
-def read_overrides(source: Source) -> Overrides:
-    """The keys given under each [components.NAME], in SI units."""
-    return {
-        name: _in_si(config, f"{source.place}, [components.{name}]")
-        for name, config in source.config.components.items()
-    }
-
-
-def _in_si(config: ComponentConfig, place: str) -> dict[str, Any]:
-    given = config.given()
-    for key in given.keys() & DIMENSIONS:
-        with located(f"{place}, {key}"):
-            given[key] = read_value(given[key], DIMENSIONS[key])
-    return given
-
-
-def _components(
-    source: Source, readings: Sequence[Reading], overrides: Overrides
-) -> tuple[Component, ...]:
-    """Those of the data, in its order, then any that only the config names."""
-    wanted: dict[str, str] = {}
+def new_model(source: Source, readings: Sequence[Reading]) -> Start:
+    """From the names in the data, the fluids and the settings."""
+    config, roster = source.config, Roster(source)
+    eos, table, files = equation(source, None)
     for reading in readings:
         for name in reading.kind.component_names(reading.entry):
-            wanted.setdefault(name, reading.place)
-    for name in overrides:
-        wanted.setdefault(name, source.place)
-    for entry in source.config.model.kij:
-        for name in entry[:2] if isinstance(entry, list) else ():
-            if isinstance(name, str):
-                wanted.setdefault(name, f"{source.place}, [model] kij")
-    found: dict[str, Component] = {}
-    for name, place in wanted.items():
-        own = _override_for(name, overrides, source.place)
-        if (key := own or identity(name) or folded(name)) not in found:
-            with located(place if own is None else f"{source.place}, [components.{own}]"):
-                found[key] = resolve(name, **overrides.get(own or "", {}))
-    if not found:
-        raise InputError(f"{readings[0].place}: the entry names no components and no fluid.")
-    return tuple(found.values())
-
-
-def _override_for(name: str, overrides: Overrides, place: str) -> str | None:
-    """The [components] table that means this name, under whatever spelling."""
-    if name in overrides:
-        return name
-    same = [other for other in overrides if folded(other) == folded(name)]
-    if not same and overrides and (compound := identity(name)):
-        same = [other for other in overrides if identity(other) == compound]
-    if len(same) > 1:
-        raise InputError(
-            f'{place}: [components.{same[0]}] and [components.{same[1]}] both describe "{name}".'
+            roster.find(name, reading.place)
+    own = [name for name, given in roster.overrides.items() if "Tc" in given and "omega" in given]
+    described = {name: fluids.describe(source, name, roster.find, own) for name in config.fluids}
+    samples = {name: each.sample for name, each in described.items()}
+    compositions: Mapping[str, Mapping[str, float]] = {k: s.lights for k, s in samples.items()}
+    notes = [note for each in described.values() for note in each.notes]
+    warnings = [f"{name}: {doubt}" for name, sample in samples.items() for doubt in sample.findings]
+    oil = None
+    if any(sample.heavy for sample in samples.values()):
+        shapes = {name: each.shape or 1.0 for name, each in config.fluids.items()}
+        count, correlation = (
+            _shared(source, "pseudo_components", PARTS),
+            _shared(source, "correlation", CORRELATION),
         )
-    return same[0] if same else None
+        with located(f"{source.place}, [fluids]"):
+            oil = petroleum.characterise(samples, shapes, count, correlation, eos, roster.overrides)
+        compositions, warnings = oil.compositions, [*warnings, *oil.warnings]
+        notes.append(_characterised(oil, count, correlation))
+    fractions = {oil.characterisation.name: oil.characterisation.parts} if oil else {}
+    taken = [*fractions, *(part for parts in fractions.values() for part in parts)]
+    warnings += roster.add_the_rest(taken)
+    components = list(roster.components)
+    if oil:
+        components = [
+            *petroleum.with_light_shifts(components, eos, roster.with_key("shift")),
+            *oil.parts,
+        ]
+    if not components:
+        raise InputError(f"{readings[0].place}: the entry names no components and no fluid.")
+    with located(f"{source.place}, [model]"):
+        state = State(
+            Mixture(tuple(components), eos, table=table),
+            {k: replace(each.fluid, composition=compositions[k]) for k, each in described.items()},
+            fractions,
+        )
+        state = with_temperatures(state, readings)
+        pairs = _pairs(config.model.kij, state)
+    if oil and table is None:
+        T = state.temperature or 298.15
+        defaults, unknown = petroleum.starting_pairs(
+            components, oil.characterisation.parts, T, [*pairs]
+        )
+        state, warnings = (
+            replace(state, mixture=state.mixture.with_pairs(defaults)),
+            warnings + unknown,
+        )
+        notes.append(f"The k_ij and volume shifts start from the petroleum defaults, at {T:.1f} K.")
+    state = replace(state, mixture=state.mixture.with_pairs(pairs))
+    inputs = {**files, **_fluid_files(described)}
+    return Start(
+        state, inputs, tuple(notes), tuple(warnings), oil.characterisation if oil else None
+    )
 
 
-def _overridden(mixture: Mixture, overrides: Overrides, place: str) -> Mixture:
-    for name, given in overrides.items():
-        with located(f"{place}, [components.{name}]"):
-            mixture = mixture.with_components([replace(mixture.component(name), **given)])
-    return mixture
+def changed_model(source: Source, readings: Sequence[Reading], base: State) -> Start:
+    """The config's settings laid over the model of [model] `file`."""
+    eos, table, files = equation(source, base.mixture)
+    mixture = Roster(source).overridden(base.mixture)
+    with located(f"{source.place}, [model]"):
+        state = replace(base, mixture=replace(mixture, eos=eos, table=table))
+        state = replace(
+            state, mixture=state.mixture.with_pairs(_pairs(source.config.model.kij, state))
+        )
+    start = given_model(source, readings, state)
+    return replace(start, inputs={**files, **start.inputs})
+
+
+def given_model(source: Source, readings: Sequence[Reading], state: State) -> Start:
+    """A finished model. The config's fluids that it lacks are made of its components."""
+    notes, described, own = [], {}, dict(state.fluids)
+    recipe = next((Characterisation.of_model(state, name) for name in state.fractions), None)
+    for name, config in source.config.fluids.items():
+        stated = {k for k in config.given() if "standard" in k or k == "temperature"}
+        if name in own:
+            conditions = fluids.conditions(source, name)
+            own[name] = replace(own[name], **{key: getattr(conditions, key) for key in stated})
+            if config.composition is not None:
+                notes.append(f'"{name}" keeps the composition that the model has for it.')
+            continue
+        found = fluids.describe(source, name, state.mixture.component, state.mixture.names)
+        with located(f"{source.place}, [fluids.{name}]"):
+            composition = petroleum.in_terms_of(found.sample, recipe)
+        described[name], own[name] = found, replace(found.fluid, composition=composition)
+        notes += found.notes
+    state = with_temperatures(replace(state, fluids=own), readings)
+    recipe = next((Characterisation.of_model(state, name) for name in state.fractions), None)
+    return Start(state, _fluid_files(described), tuple(notes), state.notes, recipe)
+
+
+def with_temperatures(state: State, readings: Sequence[Reading]) -> State:
+    """Where the data lies, unless the model or the fluid says so itself."""
+    own = dict(state.fluids)
+    for name, fluid in own.items():
+        found = fluid.temperature or reservoir_temperature(readings[0].entry, name)
+        own[name] = replace(fluid, temperature=found)
+    T = np.array([fluid.temperature for fluid in own.values() if fluid.temperature])
+    if not len(T):
+        T = np.concatenate([temperatures(reading.entry) for reading in readings])
+    typical = float(np.nanmean(T)) if np.isfinite(T).any() else None
+    return replace(state, fluids=own, temperature=state.temperature or typical)
+
+
+def equation(
+    source: Source, base: Mixture | None
+) -> tuple[str, GroupTable | None, dict[str, Path]]:
+    settings = source.config.model
+    with located(f"{source.place}, [model]"):
+        table, files = (None, {}) if settings.table is None else group_table(settings.table, source)
+        grouped = table or any(entry.parameter == "group" for entry in source.config.fit)
+        eos = equation_name(settings.eos or ("PPR78" if grouped else base.eos if base else "PR78"))
+        if eos == "PPR78":
+            table = table or (base.table if base else None) or GroupTable.builtin("ppr78")
+    return eos, table, files
+
+
+def _shared(source: Source, key: str, default: Any) -> Any:
+    values = {getattr(each, key) for each in source.config.fluids.values()} - {None}
+    if len(values) > 1:
+        raise InputError(
+            f"{source.place}: the fluids share their pseudo-components, so `{key}` must be the "
+            "same for all that state it."
+        )
+    return values.pop() if values else default
+
+
+def _characterised(oil: petroleum.Petroleum, count: int, correlation: str) -> str:
+    recipe = oil.characterisation
+    fewer = f" The analysis has too few cuts for {count}." * (len(recipe.parts) < count)
+    masses = ", ".join(f"{1e3 * (part.molar_mass or 0):.0f}" for part in oil.parts)
+    return f"{recipe.name} became parts of {masses} g/mol, by the {correlation} correlation.{fewer}"
+
+
+def _fluid_files(described: Mapping[str, fluids.Described]) -> dict[str, Path | pd.DataFrame]:
+    return {
+        each.file.as_posix() if isinstance(each.file, Path) else f"fluid {name}": each.file
+        for name, each in described.items()
+        if each.file is not None
+    }
 
 
 def _pairs(entries: Sequence[Any], state: State) -> dict[Pair, KijLaw]:
@@ -141,15 +197,8 @@ def _pairs(entries: Sequence[Any], state: State) -> dict[Pair, KijLaw]:
             shaped = isinstance(entry, list) and len(entry) == 3
             if not shaped or not all(isinstance(name, str) for name in entry[:2]):
                 raise InputError(f'should look like ["CO2", "n-heptane", 0.1], not {entry!r:.60}.')
-            law = _law(entry[2])
-            for a, b in product(*(state.fractions.get(name, (name,)) for name in entry[:2])):
+            law = read_law(entry[2])
+            for a, b in product(*map(state.members, entry[:2])):
                 if pairs.setdefault(state.mixture.key(a, b), law) != law:
                     raise InputError(f'an earlier entry gives "{a}" + "{b}" another value.')
     return pairs
-
-
-def _law(written: Any) -> KijLaw:
-    if not isinstance(written, dict):
-        return KijLaw(read_value(written, "number"))
-    law = validated(_LawConfig, written, "the law")
-    return KijLaw(law.k0, law.k1, law.k2, read_value(law.reference, "temperature"))

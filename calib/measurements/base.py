@@ -113,6 +113,14 @@ class Dataset(ABC):
     def figures(self, models: Comparison) -> list[Figure]:
         """The measurements beside the models."""
 
+    @abstractmethod
+    def components(self, system: str, state: State) -> tuple[str, ...]:
+        """Those of one of the systems in `points`."""
+
+    def system_figures(self, system: str, models: Comparison) -> list[Figure]:
+        """The figures of one system, where `figures` has no room for all."""
+        return []
+
     def check_data(self, start: Trial) -> list[Finding]:
         """Doubts about the measurements themselves."""
         return []

@@ -4,9 +4,11 @@ from calib.measurements.base import Dataset
 from calib.measurements.mixtures.critical import Critical
 from calib.measurements.mixtures.density import Density
 from calib.measurements.mixtures.vle import Vle
+from calib.measurements.reservoir import EXPERIMENTS
 
 KINDS: dict[str, type[Dataset]] = {
     "vle": Vle,
     "density": Density,
     "critical": Critical,
+    **{kind.spec.kind: kind for kind in EXPERIMENTS},
 }

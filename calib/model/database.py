@@ -46,7 +46,8 @@ def resolve(name: str, **overrides: Any) -> Component:
     if missing := [key for key in lacking if found[key] is None]:
         raise InputError(
             f'The database has no usable {_listed(missing, "or")} for "{name}" ({compound.name}, '
-            f"CAS {compound.CAS}). To use it, {_how_to_define(name, missing)}."
+            f"CAS {compound.CAS}). To use it, {_how_to_define(name, missing)}. In a "
+            "config, skip_unsupported = true leaves out its systems."
         )
     values = {key: entry for key, entry in found.items() if entry is not None}
     defaults: dict[str, Any] = {key: value for key, (value, _) in values.items()}

@@ -1,8 +1,11 @@
 """Everything that a calibrated model consists of."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from calib.core.arrays import Array
 from calib.core.constants import ATMOSPHERE, STANDARD_TEMPERATURE
 from calib.model.mixture import Mixture
 
@@ -31,3 +34,18 @@ class State:
     notes: tuple[str, ...] = field(default=(), compare=False)
     # During a fit: a plus fraction's varied inputs, by (input, fluid). They are not saved.
     inputs: Mapping[tuple[str, str], float] = field(default_factory=dict, compare=False)
+
+    def members(self, name: str) -> tuple[str, ...]:
+        """The parts of a plus fraction, or the one component with this name."""
+        parts = self.fractions.get(name) or self.fractions.get(name.upper())
+        return parts or (self.mixture.find(name),)
+
+    def mass_shares(self, names: Sequence[str]) -> Array:
+        """How the fluids, together, share their mass among these; equally if they hold none."""
+        moles = np.array(
+            [sum(f.composition.get(n, 0.0) for f in self.fluids.values()) for n in names]
+        )
+        if len(names) == 1 or not moles.any():
+            return np.full(len(names), 1 / len(names))
+        masses = moles * self.mixture.subset(names).molar_masses
+        return masses / masses.sum()

@@ -2,7 +2,8 @@
 
 ("Tc" | "Pc" | "omega" | "shift" | "molar_mass", component)
 ("kij", a, b, 0 | 1 | 2)            k0, k1 or k2 of the pair's law; a and b in either order
-("group", k, l, "A" | "exponent")   of the term A (298.15/T)^exponent; k and l in either order
+("group", k, l, "A")                of the term A (298.15/T)^exponent; k and l in either order
+("group", k, l, "A times exponent") a change of the exponent times A, which stays finite at A = 0
 ("z", fluid, component)             a mole fraction, as it is stored
 """
 
@@ -10,7 +11,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from calib.model.groups import exponent
 from calib.model.state import State
 
 Key = tuple[Any, ...]
@@ -22,7 +22,7 @@ PROPERTIES = ("Tc", "Pc", "omega", "shift", "molar_mass")
 
 
 def constants(state: State) -> dict[Key, float]:
-    """The value of every constant that the state holds."""
+    """The value of every constant that the state holds, apart from its group table."""
     mixture = state.mixture
     found: dict[Key, float] = {}
     for component in mixture.components:
@@ -32,10 +32,6 @@ def constants(state: State) -> dict[Key, float]:
     for pair, law in mixture.pairs.items():
         for term, value in enumerate((law.k0, law.k1, law.k2)):
             found["kij", *sorted(pair), term] = value
-    if mixture.table is not None:
-        for pair, (A, B) in mixture.table.pairs.items():
-            found["group", *sorted(pair), "A"] = A
-            found["group", *sorted(pair), "exponent"] = exponent(A, B)
     for name, fluid in state.fluids.items():
         for component_name, fraction in fluid.composition.items():
             found["z", name, component_name] = fraction
@@ -57,7 +53,7 @@ class SlopeIndex:
                 case ("kij", a, b, 0 | 1 | 2 as term):
                     self.laws[a, b].append((term, by_column))
                     self.laws[b, a].append((term, by_column))
-                case ("group", k, l, "A" | "exponent" as part):
+                case ("group", k, l, "A" | "A times exponent" as part):
                     self.terms[k, l].append((part, by_column))
                     self.terms[l, k].append((part, by_column))
                 case ("z", fluid, component):

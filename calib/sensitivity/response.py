@@ -158,7 +158,9 @@ class Response:
         factors = []
         for g, part, _ in self._terms:
             A, B = table.pairs[table.key(*pairs[g])]
-            factors.append((exponent(A, B), 1.0, 0.0) if part == "A" else (exponent(A, B), 0.0, A))
+            factors.append(
+                (exponent(A, B), 1.0, 0.0) if part == "A" else (exponent(A, B), 0.0, 1.0)
+            )
         exponents, plain, logarithmic = np.array(factors).T
         ln_ratio = np.log(GROUP_TEMPERATURE / T)[:, None]
         by_term = np.exp(ln_ratio * exponents) * (plain + ln_ratio * logarithmic)

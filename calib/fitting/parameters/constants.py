@@ -1,4 +1,4 @@
-"""Tc, Pc, omega or the volume shift of one component."""
+"""Tc, Pc, omega or the volume shift of a component or of a plus fraction."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from calib.core.arrays import Array
+from calib.core.errors import InputError
 from calib.core.units import Unit
 from calib.fitting.parameters.base import Block, Parameter
+from calib.fitting.parameters.plus_fraction import build_parts
 from calib.fitting.parameters.request import Context, Request
 from calib.model.state import State
 from calib.sensitivity.trial import Key
 
-KEYS = ("of",)
+KEYS = ("of", "slope")
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,17 @@ class Property:
     scale: Callable[[float], float]
     physical: tuple[float, float]
     unit: Unit | None = None
+
+    def parameter(self, request: Request, name: str, present: float) -> Parameter:
+        return request.parameter(
+            f"{request.kind}({name})",
+            present,
+            bounds=self.bounds,
+            scale=self.scale(present),
+            dimension=self.dimension,
+            physical=self.physical,
+            unit=self.unit,
+        )
 
 
 PROPERTIES = {
@@ -70,18 +83,20 @@ class ConstantBlock(Block):
         return [(0, (self.constant, self.component), 1.0)]
 
 
-def build(request: Request, context: Context) -> ConstantBlock:
-    mixture = context.problem.base.mixture
-    name = mixture.find(request.require("of", '"n-heptane"'))
-    present = getattr(mixture.components[mixture.names.index(name)], request.kind)
-    rules = PROPERTIES[request.kind]
-    parameter = request.parameter(
-        f"{request.kind}({name})",
-        present,
-        bounds=rules.bounds,
-        scale=rules.scale(present),
-        dimension=rules.dimension,
-        physical=rules.physical,
-        unit=rules.unit,
+def build(request: Request, context: Context) -> Block:
+    state, rules = context.problem.base, PROPERTIES[request.kind]
+    written = request.require("of", '"n-heptane"')
+    names = state.members(written)
+    if any(names[0] in parts for parts in state.fractions.values()):
+        label = (
+            names[0]
+            if len(names) == 1 and written.upper() not in state.fractions
+            else written.upper()
+        )
+        return build_parts(request, context, label, names, rules)
+    if "slope" in request.keys:
+        raise InputError("`slope` is for a plus fraction.")
+    parameter = rules.parameter(
+        request, names[0], getattr(state.mixture.component(names[0]), request.kind)
     )
-    return ConstantBlock(request.kind, name, (parameter,), request.place)
+    return ConstantBlock(request.kind, names[0], (parameter,), request.place)

@@ -9,6 +9,7 @@ from calib.core.arrays import Array
 from calib.core.errors import InputError, located
 from calib.fitting.parameters.base import Block, Parameter
 from calib.fitting.parameters.request import Context, Request
+from calib.model.groups import Pair
 from calib.model.kij import KijLaw
 from calib.model.state import State
 from calib.sensitivity.trial import Key
@@ -22,34 +23,54 @@ SCALE = 0.1
 
 @dataclass(frozen=True)
 class KijBlock(Block):
-    pair: tuple[str, str]
-    law: KijLaw  # holds the terms that do not vary
+    """With a plus fraction, the parameter is the mean over its parts, which keep their pattern."""
+
+    between: Pair
+    pairs: tuple[Pair, ...]
+    laws: tuple[KijLaw, ...]  # at the start
+    gains: tuple[float, ...]  # the slope of each pair's k0 against the parameter
     terms: tuple[int, ...]
     parameters: tuple[Parameter, ...]
     place: str
 
     def apply(self, state: State, values: Array) -> State:
         varied = {f"k{term}": float(value) for term, value in zip(self.terms, values, strict=True)}
-        mixture = state.mixture.with_pairs({self.pair: replace(self.law, **varied)})
-        return replace(state, mixture=mixture)
+        start, pairs = self.parameters[0].start, {}
+        for pair, law, gain in zip(self.pairs, self.laws, self.gains, strict=True):
+            pairs[pair] = replace(
+                law, **varied | {"k0": gain * varied["k0"] + (law.k0 - gain * start)}
+            )
+        return replace(state, mixture=state.mixture.with_pairs(pairs))
 
     def slopes(self, state: State, values: Array) -> Iterable[tuple[int, Key, float]]:
-        return [(index, ("kij", *self.pair, term), 1.0) for index, term in enumerate(self.terms)]
+        return [
+            (index, ("kij", *pair, term), 1.0 if term else gain)
+            for pair, gain in zip(self.pairs, self.gains, strict=True)
+            for index, term in enumerate(self.terms)
+        ]
 
     def targets(self) -> Iterable[Hashable]:
-        return [("kij", frozenset(self.pair))]
+        return [("kij", frozenset(pair)) for pair in self.pairs]
 
 
 def build(request: Request, context: Context) -> KijBlock:
-    mixture = context.problem.base.mixture
-    first, second = (mixture.find(name) for name in request.require("between", '["CO2", "C7"]'))
-    if first == second:
+    state, written = context.problem.base, request.require("between", '["CO2", "C7"]')
+    sides = [state.members(name) for name in written]
+    first, second = (
+        w.upper() if w.upper() in state.fractions else s[0]
+        for w, s in zip(written, sides, strict=True)
+    )
+    if {*sides[0]} & {*sides[1]}:
         raise InputError(f'`between` names "{first}" twice. k_ij needs two components.')
     form = request.keys.get("law")
     terms = LAW_TERMS[form or "constant"]
     if len(terms) == 1 and (unused := {"slope", "reference"} & set(request.keys)):
         raise InputError(f'`{min(unused)}` needs law = "linear" or law = "inverse".')
-    law = _starting_law(request, context, (first, second))
+    pairs = tuple((a, b) for a in sides[0] for b in sides[1])
+    laws = [_starting_law(request, context, pair) for pair in pairs]
+    shares = np.outer(*map(state.mass_shares, sides)).ravel()
+    values = np.array([law.k0 for law in laws])
+    law = replace(laws[0], k0=float(shares @ values))
     name = f"kij({first}, {second})"
     parameters = [
         request.parameter(
@@ -70,7 +91,19 @@ def build(request: Request, context: Context) -> KijBlock:
                     keys=request.keys.get("slope", {}),
                 )
             )
-    return KijBlock((first, second), law, terms, tuple(parameters), request.place)
+    if "start" in request.keys:
+        values = np.full(len(pairs), parameters[0].start)
+    gains = values / parameters[0].start if (values > SCALE / 10).all() else np.ones(len(pairs))
+    started = tuple(replace(law, k0=float(k0)) for law, k0 in zip(laws, values, strict=True))
+    return KijBlock(
+        (first, second),
+        pairs,
+        started,
+        tuple(gains.tolist()),
+        terms,
+        tuple(parameters),
+        request.place,
+    )
 
 
 def _starting_law(request: Request, context: Context, pair: tuple[str, str]) -> KijLaw:

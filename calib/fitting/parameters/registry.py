@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from calib.core.errors import InputError, did_you_mean, located
-from calib.fitting.parameters import constants, kij
+from calib.fitting.parameters import constants, group, kij, plus_fraction
 from calib.fitting.parameters.base import Block
 from calib.fitting.parameters.request import Context, Request
 
@@ -19,6 +19,8 @@ class Kind:
 
 KINDS = {
     "kij": Kind(kij.build, kij.KEYS),
+    "group": Kind(group.build, group.KEYS),
+    **dict.fromkeys(plus_fraction.INPUTS, Kind(plus_fraction.build_input, plus_fraction.KEYS)),
     **{name: Kind(constants.build, constants.KEYS) for name in constants.PROPERTIES},
 }
 

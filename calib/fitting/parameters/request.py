@@ -8,8 +8,10 @@ import numpy as np
 
 from calib.core.errors import InputError
 from calib.core.units import Unit
+from calib.fitting.folds import Grouping
 from calib.fitting.parameters.base import Parameter
 from calib.fitting.problem import Problem
+from calib.fluids import Characterisation
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ class Context:
     """The problem so far, without parameters."""
 
     problem: Problem
-    characterisation: Any = None  # how the plus fractions were made, if there are any
+    characterisation: Characterisation | None = None  # of the plus fraction, if there is one
     # The keys of [solver] that the user gave. A recipe's defaults never replace them.
     solver: Mapping[str, Any] = field(default_factory=dict)
+    grouping: Grouping | None = None  # that of [validation]

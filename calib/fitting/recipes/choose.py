@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from calib.core.errors import InputError
-from calib.fitting.objective import Evaluation
 from calib.fitting.parameters.registry import build_blocks
 from calib.fitting.parameters.request import Context, Request
 from calib.fitting.problem import Problem
-from calib.fitting.recipes import mixtures
+from calib.fitting.recipes import groups, mixtures, reservoir
 from calib.fitting.recipes.base import Plan
 
 
@@ -21,6 +20,13 @@ def make_plan(requests: Sequence[Request], context: Context) -> Plan:
         )
     if requests:
         plan = Plan(replace(context.problem, blocks=build_blocks(requests, context)))
+        if any(request.kind == "group" for request in requests):
+            plan = groups.plan(plan.problem, context)
+    elif (
+        context.characterisation
+        and context.problem.points["system"].isin(context.problem.base.fluids).any()
+    ):
+        plan = reservoir.plan(context)
     else:
         plan = mixtures.plan(context)
     if not plan.problem.parameters:
@@ -38,17 +44,4 @@ def _refuse_repeats(problem: Problem) -> None:
             raise InputError(
                 f"{block.place}: an earlier [[fit]] entry already varies "
                 f"{block.parameters[0].name}. Remove one of the two."
-            )
-
-
-def refuse_unseen(problem: Problem, start: Evaluation) -> None:
-    """Refuse an entry on which no fitted point depends."""
-    fitted = problem.weights > 0
-    for block, span in problem.block_spans():
-        if not start.jacobian[fitted, span].any():
-            only = ' Only data with role = "validate" or no weight does.'
-            raise InputError(
-                f"{block.place}: no fitted data depends on {block.parameters[0].name}."
-                f"{only if start.jacobian[:, span].any() else ''} "
-                "Remove the entry, or add data that depends on it."
             )

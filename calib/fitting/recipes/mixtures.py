@@ -3,10 +3,9 @@
 from dataclasses import replace
 from itertools import combinations
 
-from calib.fitting.objective import Objective, evaluate
-from calib.fitting.parameters.registry import build_blocks
+from calib.fitting.objective import evaluate
 from calib.fitting.parameters.request import Context, Request
-from calib.fitting.recipes.base import Plan
+from calib.fitting.recipes.base import Plan, seen_blocks
 from calib.sensitivity.trial import Trial
 
 PLACE = "the default parameters"
@@ -20,9 +19,6 @@ def plan(context: Context) -> Plan:
     components = dict.fromkeys(name for names in trial.systems for name in names)
     requests = [Request("kij", PLACE, {"between": pair}) for pair in pairs.values()]
     requests += [Request("shift", PLACE, {"of": name}) for name in components]
-    everything = replace(problem, blocks=build_blocks(requests, context))
-    seen = Objective(everything).evaluation(everything.start).jacobian[problem.weights > 0]
-    blocks = tuple(block for block, span in everything.block_spans() if seen[:, span].any())
-    chosen = replace(problem, blocks=blocks)
+    chosen = replace(problem, blocks=seen_blocks(requests, context))
     listed = "; ".join(f"{p.name} from {p.min:g} to {p.max:g}" for p in chosen.parameters)
     return Plan(chosen, notes=(f"There is no [[fit]], so these were chosen: {listed}.",))

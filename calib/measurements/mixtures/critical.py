@@ -10,9 +10,10 @@ from calib.core.figures import Figure
 from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.eos import Status
-from calib.measurements.base import Comparison, Dataset, Entry, Prediction, Quantity
+from calib.measurements.base import Comparison, Entry, Prediction, Quantity
 from calib.measurements.mixtures.checks import run as checks
 from calib.measurements.mixtures.checks.samples import critical_samples
+from calib.measurements.mixtures.data import MixtureData
 from calib.measurements.mixtures.figures.critical import critical_figures
 from calib.measurements.mixtures.figures.scene import of_largest
 from calib.measurements.mixtures.points import PointList
@@ -20,7 +21,6 @@ from calib.measurements.mixtures.rows import (
     COMPONENTS,
     P_ALIASES,
     T_ALIASES,
-    component_names,
     read_systems,
 )
 from calib.model.state import State
@@ -44,7 +44,7 @@ class _Task(NamedTuple):
     points: Indices
 
 
-class Critical(Dataset):
+class Critical(MixtureData):
     """`systems` holds the rows. A row may give T, P or both."""
 
     spec = TableSpec(
@@ -81,10 +81,6 @@ class Critical(Dataset):
         self.points, place = listed.finish("the whole of x, and T or P", notes)
         self._tasks = [task._replace(points=place[task.points]) for task in tasks]
         self.notes = tuple(notes)
-
-    @classmethod
-    def component_names(cls, entry: Entry) -> list[str]:
-        return component_names(entry)
 
     def predict(self, trial: Trial) -> list[Prediction]:
         return [_predict(trial.system(task.names), task) for task in self._tasks]

@@ -14,9 +14,10 @@ from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.core.units import Unit
 from calib.eos import Root, Status
-from calib.measurements.base import Comparison, Dataset, Entry, Option, Prediction, Quantity
+from calib.measurements.base import Comparison, Entry, Option, Prediction, Quantity
 from calib.measurements.mixtures.checks import run as checks
 from calib.measurements.mixtures.checks.samples import density_samples
+from calib.measurements.mixtures.data import MixtureData
 from calib.measurements.mixtures.figures.density import density_figures
 from calib.measurements.mixtures.figures.scene import of_largest
 from calib.measurements.mixtures.points import PointList
@@ -26,7 +27,6 @@ from calib.measurements.mixtures.rows import (
     PRESSURE,
     T_COLUMN,
     TEMPERATURE,
-    component_names,
     read_systems,
 )
 from calib.model.state import State
@@ -60,7 +60,7 @@ class _Task(NamedTuple):
     points: Indices
 
 
-class Density(Dataset):
+class Density(MixtureData):
     """`systems` holds the rows; `density` (kg/m3) and `phases` follow the table's frame.
 
     A phase is "liquid", "vapor", "two-phase", or "" where the table states none.
@@ -102,10 +102,6 @@ class Density(Dataset):
         self.points, place = listed.finish("T, P, the whole of x, and a density", notes)
         self._tasks = [task._replace(points=place[task.points]) for task in tasks]
         self.notes = tuple(notes)
-
-    @classmethod
-    def component_names(cls, entry: Entry) -> list[str]:
-        return component_names(entry)
 
     def predict(self, trial: Trial) -> list[Prediction]:
         return [_predict(trial.system(task.names), task) for task in self._tasks]

@@ -64,7 +64,7 @@ def component_names(entry: Entry) -> list[str]:
     table = entry.table
     if "components" in entry.options:
         return list(entry.options["components"])
-    if named := _named_in_rows(table):
+    if named := named_in_rows(table):
         return list(dict.fromkeys(name for row in named for name in row if name))
     owners = [owner for family in "xy" for owner in composition_columns(table, family).values()]
     if owners and all(isinstance(owner, str) for owner in owners):
@@ -124,7 +124,7 @@ def _condition(entry: Entry, column: str, option: Option) -> Array:
     return np.full(len(table), float(entry.options[option.name]))
 
 
-def _named_in_rows(table: Table) -> list[tuple[str, ...]]:
+def named_in_rows(table: Table) -> list[tuple[str, ...]]:
     matches = (re.fullmatch(r"component_(\d+)", column) for column in table.frame.columns)
     count = max((int(match[1]) for match in matches if match), default=0)
     return list(zip(*(table.texts(f"component_{i + 1}") for i in range(count)), strict=True))
@@ -136,7 +136,7 @@ def _by_components(
     """The positions of the rows under each list of components, in the model's spelling."""
     table = entry.table
     written: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    named = _named_in_rows(table)
+    named = named_in_rows(table)
     for position, row in enumerate(named or [tuple(component_names(entry))] * len(table)):
         written[row].append(position)
 

@@ -13,9 +13,10 @@ from calib.core.findings import Finding
 from calib.core.tables import Column, Table, TableSpec
 from calib.core.units import Unit
 from calib.eos import Branch
-from calib.measurements.base import Comparison, Dataset, Entry, Option, Prediction, Quantity
+from calib.measurements.base import Comparison, Entry, Option, Prediction, Quantity
 from calib.measurements.mixtures.checks import run as checks
 from calib.measurements.mixtures.checks.samples import vle_samples
+from calib.measurements.mixtures.data import MixtureData
 from calib.measurements.mixtures.figures.scene import of_largest
 from calib.measurements.mixtures.figures.vle import vle_figures
 from calib.measurements.mixtures.points import PointList
@@ -26,7 +27,6 @@ from calib.measurements.mixtures.rows import (
     T_COLUMN,
     TEMPERATURE,
     Rows,
-    component_names,
     note_rows,
     read_systems,
 )
@@ -61,7 +61,7 @@ class _Task(NamedTuple):
     points: Indices  # the pressures, then x, then y
 
 
-class Vle(Dataset):
+class Vle(MixtureData):
     """`systems` holds the rows; a dew point's composition is in `y`, whatever its column."""
 
     spec = TableSpec(
@@ -115,10 +115,6 @@ class Vle(Dataset):
             note_rows(notes, table, np.concatenate([np.empty(0, int), *others]), what)
         self.notes = tuple(notes)
 
-    @classmethod
-    def component_names(cls, entry: Entry) -> list[str]:
-        return component_names(entry)
-
     def predict(self, trial: Trial) -> list[Prediction]:
         return [self._predict(trial, task) for task in self._tasks]
 
@@ -143,6 +139,10 @@ class Vle(Dataset):
 
     def figures(self, models: Comparison) -> list[Figure]:
         return of_largest(self.entry, self.systems, models, vle_figures)
+
+    def system_figures(self, system: str, models: Comparison) -> list[Figure]:
+        chosen = [rows for rows in self.systems if rows.label == system]
+        return of_largest(self.entry, chosen, models, vle_figures)
 
     def check_data(self, start: Trial) -> list[Finding]:
         return checks.check_data(self.entry, vle_samples(self.entry.table, self.systems, start))

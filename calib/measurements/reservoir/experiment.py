@@ -109,6 +109,9 @@ class Experiment(Dataset):
         """The fluid of each row."""
         return [self.fluid] * len(self.table)
 
+    def components(self, system: str, state: State) -> tuple[str, ...]:
+        return tuple(state.fluids[system].composition)
+
     def predict(self, trial: Trial) -> list[Prediction]:
         columns, curves = self.simulate(trial)
         return [

@@ -1,0 +1,1 @@
+"""Refitting a group table: what the data covers, the strength of the prior, and the report."""

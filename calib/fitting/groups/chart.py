@@ -1,0 +1,71 @@
+"""Minimise in A and B/A, in which a pair's term A (298.15/T)^(B/A - 1) is smooth through A = 0."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.fitting.driver import Interrupted, Solution, minimise
+from calib.fitting.objective import Objective
+from calib.fitting.parameters.base import Parameter
+from calib.fitting.parameters.group import SCALES, GroupBlock
+from calib.fitting.problem import Problem
+from calib.model.groups import exponent
+
+
+class _ByRatio(Objective):
+    def __init__(self, problem: Problem) -> None:
+        self.natural = Objective(problem)
+        blocks, columns = [], []
+        for block, span in problem.block_spans():
+            if isinstance(block, GroupBlock):
+                columns += range(span.start, span.stop, 2)
+                block = replace(block, parameters=_with_ratios(block))
+            blocks.append(block)
+        self.A, self.B = np.array(columns), np.array(columns) + 1
+        super().__init__(replace(problem, blocks=tuple(blocks)))
+
+    def inward(self, values: Array) -> Array:
+        own = values.copy()
+        own[self.B] = [
+            1 + exponent(*pair) for pair in zip(values[self.A], values[self.B], strict=True)
+        ]
+        return np.clip(own, *self.problem.bounds)
+
+    def outward(self, values: Array) -> Array:
+        natural = values.copy()
+        natural[self.B] *= values[self.A]
+        return natural
+
+    def __call__(self, values: Array, derivatives: bool = True) -> tuple[Array, Array]:
+        residuals, jacobian = self.natural(self.outward(values), derivatives)
+        if derivatives:
+            jacobian[:, self.A] += jacobian[:, self.B] * values[self.B]
+            jacobian[:, self.B] *= values[self.A]
+        return residuals, jacobian
+
+
+def _with_ratios(block: GroupBlock) -> tuple[Parameter, ...]:
+    parameters = list(block.parameters)
+    for k, limit in enumerate(block.steepest * (1 - 1e-9)):
+        A, B = (parameter.start for parameter in parameters[2 * k : 2 * k + 2])
+        scale = SCALES["B"] / max(abs(A), SCALES["B"])
+        parameters[2 * k + 1] = Parameter("", 1 + exponent(A, B), 1 - limit, 1 + limit, scale)
+    return tuple(parameters)
+
+
+def minimise_groups(problem: Problem, start: Array) -> Solution:
+    """B's own bounds are no box in these variables, so a fit that leaves them ends in A and B."""
+    chart = _ByRatio(problem)
+
+    def natural(found: Solution) -> Solution:
+        return replace(found, values=np.clip(chart.outward(found.values), *problem.bounds))
+
+    try:
+        found = minimise(chart, chart.inward(start))
+    except Interrupted as interruption:
+        raise Interrupted(natural(interruption.solution)) from None
+    if np.array_equal(natural(found).values, chart.outward(found.values)):
+        return natural(found)
+    bounded = minimise(chart.natural, natural(found).values)
+    return replace(bounded, evaluations=bounded.evaluations + found.evaluations)

@@ -1,0 +1,120 @@
+"""A_kl and B_kl of pairs of groups."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.core.errors import InputError, did_you_mean, located
+from calib.core.units import Unit
+from calib.fitting.groups.coverage import coverage
+from calib.fitting.parameters.base import Block, Parameter
+from calib.fitting.parameters.request import Context, Request
+from calib.model.groups import GroupTable, Pair, exponent
+from calib.model.state import State
+from calib.sensitivity.trial import Key
+
+KEYS = ("between", "of", "A", "B")
+MEGAPASCAL = Unit("MPa", "energy_density", 1e6)
+SCALES = {"A": 5e7, "B": 1e8}
+REACH = {"A": 5e9, "B": 2e10}  # of the default bounds, each way
+STEEPEST = 25.0  # of B/A - 1, unless the start's is steeper
+
+
+@dataclass(frozen=True)
+class GroupBlock(Block):
+    """The parameters are A and B of each pair in turn."""
+
+    pairs: tuple[Pair, ...]
+    parameters: tuple[Parameter, ...]
+    place: str
+    automatic: bool  # the prior is still to be chosen
+
+    @property
+    def steepest(self) -> Array:
+        """B/A has a pole at A = 0, so the exponent is held within these."""
+        starts = np.array([parameter.start for parameter in self.parameters]).reshape(-1, 2)
+        return np.maximum(STEEPEST, [1.5 * abs(exponent(A, B)) for A, B in starts])
+
+    def _held(self, values: Array) -> Iterator[tuple[Pair, float, float, bool]]:
+        for pair, (A, B), limit in zip(
+            self.pairs, values.reshape(-1, 2).tolist(), self.steepest, strict=True
+        ):
+            free = abs(B - A) <= limit * abs(A) or A == 0
+            yield pair, A, B if free else A * (1 + np.copysign(limit, B / A)), free
+
+    def apply(self, state: State, values: Array) -> State:
+        table = state.mixture.table
+        assert table is not None
+        name = f"{table.name.removesuffix(', refitted')}, refitted"
+        changed = table.with_pairs({pair: (A, B) for pair, A, B, _ in self._held(values)}, name)
+        return replace(state, mixture=state.mixture.with_table(changed))
+
+    def slopes(self, state: State, values: Array) -> Iterator[tuple[int, Key, float]]:
+        for k, (pair, A, B, free) in enumerate(self._held(values)):
+            yield 2 * k, ("group", *pair, "A"), 1.0
+            if free:
+                yield 2 * k, ("group", *pair, "A times exponent"), -1 - exponent(A, B)
+                yield 2 * k + 1, ("group", *pair, "A times exponent"), 1.0
+
+    def targets(self) -> Iterable[Hashable]:
+        return [("group", frozenset(pair)) for pair in self.pairs]
+
+
+def build(request: Request, context: Context) -> GroupBlock:
+    table = context.problem.base.mixture.table
+    if table is None:
+        raise InputError('group parameters need eos = "PPR78" under [model].')
+    pairs = _chosen(request, context, table)
+    common = {
+        key: request.keys[key] for key in ("start", "min", "max", "prior") if key in request.keys
+    }
+    if unpulled := common.get("prior") == "none":
+        del common["prior"]
+    parameters = []
+    for pair in pairs:
+        for name, present in zip("AB", table.get(*pair) or (0.0, 0.0), strict=True):
+            with located(f"{name} of {pair[0]}/{pair[1]}"):
+                parameters.append(_parameter(request, name, pair, present, common))
+    automatic = not unpulled and all(parameter.prior is None for parameter in parameters)
+    return GroupBlock(tuple(pairs), tuple(parameters), request.place, automatic)
+
+
+def _parameter(request: Request, name: str, pair: Pair, present: float, common: dict) -> Parameter:
+    keys = common | request.keys.get(name, {})
+    if present == 0 and "start" not in keys and "between" not in request.keys:
+        keys = {key: value for key, value in keys.items() if not str(value).endswith("%")}
+    return request.parameter(
+        f"{name}({pair[0]}, {pair[1]})",
+        present,
+        bounds=lambda start: (start - REACH[name], start + REACH[name]),
+        scale=SCALES[name],
+        dimension="energy_density",
+        unit=MEGAPASCAL,
+        keys=keys,
+    )
+
+
+def _chosen(request: Request, context: Context, table: GroupTable) -> list[Pair]:
+    found = coverage(context.problem)
+    known = sorted({*table.groups, *(group for pair in found.pairs for group in pair)})
+    named = request.keys.get("between") or [request.keys.get("of")]
+    for group in filter(None, named):
+        if group not in known:
+            hint = did_you_mean(group, known) or f" The groups are {', '.join(known)}."
+            raise InputError(f'neither the table nor the data has a group "{group}".{hint}')
+    if "between" in request.keys:
+        if "of" in request.keys or named[0] == named[1]:
+            raise InputError("give two different groups in `between`, or one in `of`.")
+        return [table.key(*named)]
+    candidates = [
+        p for p in found.pairs if (named[0] in p if named[0] else table.get(*p) is not None)
+    ]
+    # A pair that the table lacks has no value to keep, so it is fitted in any case.
+    pairs = dict.fromkeys(
+        [*found.determinable(candidates), *(p for p in candidates if table.get(*p) is None)]
+    )
+    if not pairs:
+        raise InputError("no fitted data depends on any such pair of groups.")
+    return [table.key(*pair) for pair in pairs]

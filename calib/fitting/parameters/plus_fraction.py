@@ -1,0 +1,164 @@
+"""A plus fraction's molar mass, gravity and shape, and the constants of its parts together."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from calib.core.arrays import Array
+from calib.core.errors import InputError, did_you_mean
+from calib.core.units import Unit
+from calib.fitting.parameters.base import Block, Parameter
+from calib.fitting.parameters.request import Context, Request
+from calib.fluids import Characterisation
+from calib.fluids.defaults import gravities_of
+from calib.model.state import State
+
+KEYS = ("of", "fluid")
+INPUTS = {"molar_mass": "molar_mass", "specific_gravity": "gravity", "shape": "shape"}
+GRAMS = Unit("g/mol", "molar_mass", 1e-3)
+TREND_BOUND = 0.1
+
+
+@dataclass(frozen=True)
+class InputBlock(Block):
+    characterisation: Characterisation
+    key: str
+    owners: tuple[tuple[str, ...], ...]  # the fluids that each parameter moves
+    parameters: tuple[Parameter, ...]
+    offsets: dict[str, float]  # of each fluid's value from its parameter's
+    place: str
+    stage = 0
+
+    def apply(self, state: State, values: Array) -> State:
+        inputs = {
+            (self.key, fluid): float(value) + self.offsets[fluid]
+            for value, fluids in zip(values, self.owners, strict=True)
+            for fluid in fluids
+        }
+        return self.characterisation.rebuild(state, inputs)
+
+    def targets(self) -> Iterable[Hashable]:
+        return [(self.key, fluid) for fluids in self.owners for fluid in fluids]
+
+
+def build_input(request: Request, context: Context) -> InputBlock:
+    """Each fluid has its own molar mass. Gravity and shape move together unless one is named."""
+    recipe, key = context.characterisation, INPUTS[request.kind]
+    name = request.require("of", '"C7+"')
+    if recipe is None or name.upper() != recipe.name.upper():
+        has = "There is none." if recipe is None else f'The cuts together are "{recipe.name}".'
+        raise InputError(f'{request.kind} belongs to a plus fraction, and "{name}" is none. {has}')
+    fluids = list(recipe.portions)
+    if (chosen := request.keys.get("fluid")) is not None:
+        if chosen not in fluids:
+            raise InputError(
+                f'no fluid "{chosen}" has a {recipe.name}.{did_you_mean(chosen, fluids)}'
+            )
+        fluids = [chosen]
+    elif key == "molar_mass":
+        points = context.problem.points
+        fluids = [
+            f for f in fluids if f in set(points["system"][context.problem.weights > 0])
+        ] or fluids
+    if key == "shape" and len(recipe.parts) < 3:
+        raise InputError("a shape needs at least 3 pseudo-components to show.")
+    owners = [(fluid,) for fluid in fluids] if key == "molar_mass" else [tuple(fluids)]
+    present = {fluid: getattr(recipe.portions[fluid], key) for fluid in fluids}
+    parameters, offsets = [], {}
+    for own in owners:
+        mean = float(np.mean([present[fluid] for fluid in own]))
+        offsets |= {fluid: present[fluid] - mean for fluid in own}
+        whose = f", {own[0]}" if len(own) == 1 < len(recipe.portions) else ""
+        rules = _rules(key, mean, recipe.molar_mass_range(own[0]))
+        parameters.append(request.parameter(f"{request.kind}({recipe.name}{whose})", mean, **rules))
+    return InputBlock(recipe, key, tuple(owners), tuple(parameters), offsets, request.place)
+
+
+def _rules(key: str, present: float, masses: tuple[float, float]) -> dict[str, Any]:
+    if key == "shape":
+        return {
+            "bounds": lambda s: (min(0.5, s), max(2.5, s)),
+            "scale": 0.3,
+            "physical": (0.05, 20),
+        }
+    if key == "gravity":
+        return {"bounds": lambda s: (0.95 * s, 1.05 * s), "scale": 0.015, "physical": (0.6, 1.2)}
+    low, high = masses[0] * 1.001, masses[1] / 1.001
+    return {
+        "bounds": lambda start: (max(0.9 * start, low), min(1.1 * start, high)),
+        "scale": 0.05 * present,
+        "dimension": "molar_mass",
+        "physical": (low / 1.0005, high * 1.0005),
+        "unit": GRAMS,
+    }
+
+
+@dataclass(frozen=True)
+class PartsBlock(Block):
+    """Scales a constant of some parts, or adds to their shifts. They keep their gravities.
+
+    The first parameter is the parts' mean. A second is the further relative change of the
+    heaviest part, which falls with ln M to the opposite change of the lightest.
+    """
+
+    characterisation: Characterisation
+    constant: str
+    parts: tuple[str, ...]
+    mean: float  # at the start
+    positions: Array  # from -1 to 1
+    parameters: tuple[Parameter, ...]
+    place: str
+    stage: int = 1
+
+    def apply(self, state: State, values: Array) -> State:
+        parts = state.mixture.subset(self.parts)
+        old, trend = parts.constants(self.constant), self.positions * values[1:].sum()
+        shift = self.constant == "shift"
+        new = (
+            old + values[0] - self.mean + trend
+            if shift
+            else old * values[0] / self.mean * (1 + trend)
+        )
+        changes: list[dict[str, Any]] = [{self.constant: value} for value in new.tolist()]
+        changed = [
+            replace(c, **change) for c, change in zip(parts.components, changes, strict=True)
+        ]
+        if not shift:
+            changed = self.characterisation.with_gravities(changed, gravities_of(parts), parts.eos)
+        return replace(state, mixture=state.mixture.with_components(changed))
+
+    def targets(self) -> Iterable[Hashable]:
+        return [(self.constant, self.parts)]
+
+
+def build_parts(
+    request: Request, context: Context, name: str, parts: tuple[str, ...], rules: Any
+) -> PartsBlock:
+    """`rules` is the constant's entry in constants.PROPERTIES."""
+    state = context.problem.base
+    own = state.mixture.subset(parts)
+    mean = float(state.mass_shares(parts) @ own.constants(request.kind))
+    parameters = [rules.parameter(request, name, mean)]
+    ln_M = np.log(own.molar_masses)
+    if "slope" in request.keys:
+        if len(parts) < 2:
+            raise InputError("`slope` needs a plus fraction of several parts.")
+        parameters.append(
+            request.parameter(
+                f"{request.kind}({name}) slope",
+                0.0,
+                bounds=lambda start: (start - TREND_BOUND, start + TREND_BOUND),
+                scale=0.03,
+                physical=(-0.9, 0.9),
+                keys=request.keys["slope"],
+            )
+        )
+    positions = 2 * (ln_M - ln_M.min()) / (np.ptp(ln_M) or 1.0) - 1
+    stage = 2 if request.kind == "shift" else 1
+    assert context.characterisation is not None
+    return PartsBlock(
+        context.characterisation, request.kind, parts, mean, positions, tuple(parameters),
+        request.place, stage,
+    )  # fmt: skip

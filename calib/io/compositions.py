@@ -1,0 +1,150 @@
+"""Read a fluid's analysis: a row for each component, a row for each fluid, or inline amounts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib.core.errors import InputError
+from calib.core.tables import Column, Table, TableSpec
+from calib.fluids.analysis import FAMILIES, Row
+from calib.fluids.correlations import WATER_DENSITY
+from calib.fluids.cut_names import label
+from calib.io.tables import read_table
+
+NOTED_SUM, REFUSED_SUM = 5e-4, 0.05  # how far from 1 the amounts may add up
+
+_NAMES = ("name", "compound", "comp", "components", "constituent", "species", "cut", "fraction")
+_MOLES = ("zi", "x", "y", "mole fraction", "mol fraction", "mol frac", "mole", "mol", "mole percent",
+          "mol percent", "composition", "amount", "reservoir fluid", "wellstream")  # fmt: skip
+_MASSES = ("wi", "mass", "weight", "wt", "mass fraction", "weight fraction", "weight percent")
+_MOLAR_MASSES = ("M", "molar mass", "molecular weight", "mol wt", "mol weight", "mole weight", "Mw")
+_GRAVITIES = ("specific gravity", "sp gr", "gravity", "relative density", "gamma")
+_DENSITIES = ("rho", "liquid density", "dens", "SG or density")
+_PLUSES = [f"C{n}+" for n in (6, 7, 10, 11, 12, 20, 30, 36)]
+
+
+def _of_plus(*words: str) -> tuple[str, ...]:
+    pairs = [(plus, word) for plus in _PLUSES for word in words]
+    return tuple(" ".join(order) for pair in pairs for order in (pair, pair[::-1]))
+
+
+BY_COMPONENT = TableSpec(
+    "composition",
+    (
+        Column("component", "text", _NAMES, required=True),
+        Column("z", "composition", _MOLES),
+        Column("w", "composition", _MASSES),
+        Column("MW", "molar_mass", _MOLAR_MASSES),
+        Column("SG", "density", _GRAVITIES),
+        Column("density", "density", _DENSITIES),
+        *(Column(name, "share", (f"{name}s", f"x{name[0].upper()}")) for name in FAMILIES),
+    ),
+)
+BY_FLUID = TableSpec(
+    "composition",
+    (
+        Column("fluid", "text", ("sample", "name"), required=True),
+        Column("MW", "molar_mass", _of_plus("MW", "M", "molar mass")),
+        Column("SG", "density", _of_plus("SG", "density", "SG or density", "gravity")),
+    ),
+    compositions=("z",),
+    bare_composition="z",
+)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    rows: tuple[Row, ...]  # with those of zero amount
+    notes: tuple[str, ...] = ()
+
+
+def read_analysis(
+    source: Path | pd.DataFrame | Mapping[str, Any], fluid: str, place: str, **options: Any
+) -> Analysis:
+    """`options` are those of `read_table`."""
+    if isinstance(source, Mapping):
+        return _checked(_inline(source, place), place, ())
+    origin = source.name if isinstance(source, Path) else place
+    try:
+        table = read_table(source, BY_COMPONENT, origin=origin, **options)
+        if not (table.has("z") or table.has("w")):
+            raise InputError(
+                f"{origin}: no column gives the amounts. Name it with "
+                'columns = { z = "its header" }, or w for mass fractions.'
+            )
+    except InputError as first:
+        try:
+            table = read_table(source, BY_FLUID, origin=origin, **options)
+        except InputError:
+            raise first from None
+        if not (rows := _of_fluid(table, fluid)):
+            raise first from None
+        return _checked(rows, origin, table.notes)
+    return _checked(_by_component(table), origin, table.notes)
+
+
+def _inline(amounts: Mapping[str, Any], place: str) -> list[Row]:
+    for name, amount in amounts.items():
+        if isinstance(amount, bool) or not isinstance(amount, int | float) or not 0 <= amount < 1e3:
+            raise InputError(f'{place}: the amount of "{name}" should be a mole fraction.')
+    scale = 100.0 if abs(sum(amounts.values()) / 100 - 1) < REFUSED_SUM else 1.0
+    return [Row(str(name), place, amount / scale) for name, amount in amounts.items()]
+
+
+def _by_component(table: Table) -> list[Row]:
+    moles, mass = table.numbers("z"), table.numbers("w")
+    if table.has("z") and table.units["z"].basis == "mass":
+        moles, mass = np.full(len(table), np.nan), moles
+    gravity = np.fmax(table.numbers("SG"), table.numbers("density")) / WATER_DENSITY
+    families = np.column_stack([table.numbers(name) for name in FAMILIES])
+    rows = []
+    for i, name in enumerate(table.texts("component")):
+        if not name:
+            raise InputError(f"{table.place(i)}: the component has no name.")
+        shares = np.nan_to_num(families[i])
+        own = tuple((shares / shares.sum()).tolist()) if shares.sum() > 0 else None
+        M = table.numbers("MW")[i]
+        rows.append(Row(name, table.place(i), moles[i], mass[i], M, gravity[i], own))
+    return rows
+
+
+def _of_fluid(table: Table, fluid: str) -> list[Row]:
+    keys = [key for key in table.frame.columns if key.startswith("z_")]
+    names = table.texts("fluid")
+    if keys and len(names) > 1 and names.count(fluid) != 1:
+        raise InputError(
+            f'{table.origin} holds several fluids, and not just one called "{fluid}". '
+            f'Pick its row with where = {{ fluid = "{names[0]}" }}.'
+        )
+    i = names.index(fluid) if fluid in names else 0
+    rows = []
+    for key in keys:
+        name, amount = key.removeprefix("z_"), np.nan_to_num(table.numbers(key)[i])
+        amounts = (np.nan, amount) if table.units[key].basis == "mass" else (amount, np.nan)
+        plus = (kind := label(name)) and kind.family == "plus"
+        own = (table.numbers("MW")[i], table.numbers("SG")[i] / WATER_DENSITY) if plus else ()
+        rows.append(Row(name, table.place(i), *amounts, *own))  # type: ignore[arg-type]
+    return rows
+
+
+def _checked(rows: list[Row], origin: str, notes: tuple[str, ...]) -> Analysis:
+    for row in rows:
+        if row.moles < 0 or row.mass < 0:
+            raise InputError(f'{row.place}: the amount of "{row.name}" is negative.')
+    totals = [np.nansum([getattr(row, key) for row in rows]) for key in ("moles", "mass")]
+    total = min(totals, key=lambda value: abs(value - 1))
+    if abs(total - 1) > REFUSED_SUM or abs((totals[0] or 1) - 1) > REFUSED_SUM:
+        raise InputError(
+            f"{origin}: the amounts add up to {100 * (totals[0] or total):.4g} %. Look for a missing "
+            "or repeated row, and check the unit."
+        )
+    if abs((totals[0] or total) - 1) > NOTED_SUM:
+        notes = (
+            *notes,
+            f"The amounts add up to {100 * (totals[0] or total):.5g} %, and are scaled.",
+        )
+    return Analysis(tuple(rows), notes)

@@ -1,0 +1,96 @@
+"""The components that a config names, each once, with its [components] table applied."""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
+from calib.core.errors import InputError, located
+from calib.io.amounts import read_value
+from calib.io.config import ComponentConfig, Source
+from calib.model.component import Component
+from calib.model.database import identity, resolve
+from calib.model.mixture import Mixture
+from calib.model.names import folded
+
+DIMENSIONS = {"Tc": "temperature", "Pc": "pressure", "molar_mass": "molar_mass"}
+
+
+class Roster:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._found: dict[str, Component] = {}
+        self.overrides = {
+            name: _in_si(config, self._place(name))
+            for name, config in source.config.components.items()
+        }
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(self._found.values())
+
+    def find(self, name: str, place: str = "") -> Component:
+        """The component for any spelling; the first spelling met becomes its name."""
+        own = self._table_for(name)
+        if (key := self._key(name, own)) not in self._found:
+            place = place if own is None else self._place(own)
+            with located(place) if place else nullcontext():
+                self._found[key] = resolve(name, **self.overrides.get(own or "", {}))
+        return self._found[key]
+
+    def with_key(self, key: str) -> list[str]:
+        """The components for which the user gave this constant."""
+        return [c.name for own, c in self._found.items() if key in self.overrides.get(own, {})]
+
+    def add_the_rest(self, taken: Sequence[str]) -> list[str]:
+        """Add those that only the config names, other than `taken`, with a warning for them."""
+        count, place = len(self._found), self._source.place
+        for name in self.overrides:
+            if name not in taken:
+                self.find(name)
+            elif "_" not in name:
+                raise InputError(
+                    f"{self._place(name)}: a plus fraction has no constants of its own. Give those "
+                    f"of its parts, such as {name}_1, or its molar_mass under [fluids]."
+                )
+        for entry in self._source.config.model.kij:
+            for name in entry[:2] if isinstance(entry, list) else ():
+                if isinstance(name, str) and name.upper() not in taken:
+                    self.find(name, f"{place}, [model] kij")
+        unused = ", ".join(f'"{each.name}"' for each in self.components[count:])
+        return [
+            f"No data or fluid holds {unused}, so the values given for it only pass into the saved model."
+        ] * bool(unused)
+
+    def overridden(self, mixture: Mixture) -> Mixture:
+        for name, given in self.overrides.items():
+            with located(self._place(name)):
+                mixture = mixture.with_components([replace(mixture.component(name), **given)])
+        return mixture
+
+    def _place(self, name: str) -> str:
+        return f"{self._source.place}, [components.{name}]"
+
+    def _key(self, name: str, own: str | None) -> str:
+        return own or identity(name) or folded(name)
+
+    def _table_for(self, name: str) -> str | None:
+        """The [components] table that means this name, under whatever spelling."""
+        if name in self.overrides:
+            return name
+        same = [other for other in self.overrides if folded(other) == folded(name)]
+        if not same and self.overrides and (compound := identity(name)):
+            same = [other for other in self.overrides if identity(other) == compound]
+        if len(same) > 1:
+            raise InputError(
+                f'{self._place(same[0])} and [components.{same[1]}] both mean "{name}".'
+            )
+        return same[0] if same else None
+
+
+def _in_si(config: ComponentConfig, place: str) -> dict[str, Any]:
+    given = config.given()
+    for key in given.keys() & DIMENSIONS:
+        with located(f"{place}, {key}"):
+            given[key] = read_value(given[key], DIMENSIONS[key])
+    return given

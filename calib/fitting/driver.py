@@ -64,7 +64,7 @@ class _Run:
         values = np.clip(values, *self.objective.problem.bounds)
         # Nearly every point is accepted, so solving once for both beats solving twice.
         if self._last is None or not np.array_equal(values, self._last[0]):
-            residuals, jacobian = self.objective(values)
+            residuals, jacobian = self.objective.for_optimiser(values)
             self._last = values, residuals, jacobian[:, self.free] * self.scales
             self.evaluations += 1
             if (cost := float(residuals @ residuals)) < self.best_cost:

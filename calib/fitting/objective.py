@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.core.arrays import Array, Mask
+from calib.core.arrays import Array, Indices, Mask
 from calib.fitting.problem import Problem
+from calib.sensitivity.dual import Dual
 from calib.sensitivity.trial import Trial
 
 
@@ -19,6 +20,9 @@ class Evaluation:
     status: NDArray[np.object_]
     residuals: Array  # in sigmas, before the weights and the loss
     jacobian: Array  # of the residuals; it has no columns if the trial has no slopes
+    # A residual with a gap is the length of a vector. These rows are that vector's slopes across
+    # its direction: without them Gauss-Newton sees one equation for two, and zigzags.
+    across: tuple[tuple[Indices, Array], ...] = ()
 
     @cached_property
     def solved(self) -> Mask:
@@ -38,6 +42,7 @@ def evaluate(problem: Problem, trial: Trial, wanted: Mask | None = None) -> Eval
     value, residuals = np.full(count, np.nan), np.full(count, np.nan)
     status = np.full(count, "not calculated", dtype=object)
     jacobian = np.zeros((count, width))
+    across = []
     for dataset, span in problem.spans():
         if wanted is not None and not wanted[span].any():
             continue
@@ -47,22 +52,21 @@ def evaluate(problem: Problem, trial: Trial, wanted: Mask | None = None) -> Eval
             status[rows] = "ok" if part.status is None else part.status
             r = (part.value.value - measured[rows]) * per_value[rows]
             slopes = part.value.tangent * per_value[rows, None]
-            if part.gap is not None:
-                gap_slopes = part.gap.tangent / sigma[rows, None]
-                r, slopes = _with_gap(r, slopes, part.gap.value / sigma[rows], gap_slopes)
+            if part.gap is not None and (k := np.flatnonzero(part.gap.value)).size:
+                gap, sideways = part.gap[k] / sigma[rows[k]], np.zeros((len(k), width))
+                r[k], slopes[k], sideways[:, part.columns] = _with_gap(r[k], slopes[k], gap)
+                across.append((rows[k], sideways))
             residuals[rows] = r
             if len(part.columns):
                 jacobian[rows[:, None], part.columns] = slopes
-    return Evaluation(value, status, residuals, jacobian)
+    return Evaluation(value, status, residuals, jacobian, tuple(across))
 
 
-def _with_gap(r: Array, slopes: Array, gap: Array, gap_slopes: Array) -> tuple[Array, Array]:
-    """One residual whose square is r^2 + gap^2."""
-    open_ = gap != 0
-    joined = np.copysign(np.hypot(r, gap), r)
-    divisor = np.where(open_, joined, 1.0)
-    along, across = np.where(open_, r / divisor, 1.0), gap / divisor
-    return joined, along[:, None] * slopes + across[:, None] * gap_slopes
+def _with_gap(r: Array, slopes: Array, gap: Dual) -> tuple[Array, Array, Array]:
+    """One residual whose square is r^2 + gap^2, with its slopes along and across."""
+    joined = np.copysign(np.hypot(r, gap.value), r)
+    cos, sin = (r / joined)[:, None], (gap.value / joined)[:, None]
+    return joined, cos * slopes + sin * gap.tangent, cos * gap.tangent - sin * slopes
 
 
 class Objective:
@@ -84,6 +88,17 @@ class Objective:
     def __call__(self, values: Array, derivatives: bool = True) -> tuple[Array, Array]:
         """The residual vector and its Jacobian, which has no columns without `derivatives`."""
         return self.assemble(values, self.evaluation(values, derivatives))
+
+    def for_optimiser(self, values: Array) -> tuple[Array, Array]:
+        """The same, with a zero residual for each parameter that carries the slopes across gaps."""
+        evaluation = self.evaluation(values)
+        residuals, jacobian = self.assemble(values, evaluation)
+        rows = [np.zeros((len(values), len(values)))]
+        for points, slopes in evaluation.across:
+            shrink = self.problem.loss.soften(evaluation.residuals[points])[1]
+            rows.append(slopes * (np.sqrt(self.weights[points]) * shrink)[:, None])
+        extra = np.linalg.qr(np.vstack(rows), mode="r") if evaluation.across else rows[0]
+        return np.append(residuals, np.zeros(len(values))), np.vstack([jacobian, extra])
 
     def assemble(self, values: Array, evaluation: Evaluation) -> tuple[Array, Array]:
         root_weights = np.sqrt(self.weights[self.used])

@@ -37,11 +37,10 @@ class _ByRatio(Objective):
         natural[self.B] *= values[self.A]
         return natural
 
-    def __call__(self, values: Array, derivatives: bool = True) -> tuple[Array, Array]:
-        residuals, jacobian = self.natural(self.outward(values), derivatives)
-        if derivatives:
-            jacobian[:, self.A] += jacobian[:, self.B] * values[self.B]
-            jacobian[:, self.B] *= values[self.A]
+    def for_optimiser(self, values: Array) -> tuple[Array, Array]:
+        residuals, jacobian = self.natural.for_optimiser(self.outward(values))
+        jacobian[:, self.A] += jacobian[:, self.B] * values[self.B]
+        jacobian[:, self.B] *= values[self.A]
         return residuals, jacobian
 
 

@@ -9,6 +9,7 @@ from calib.core.arrays import Array
 from calib.core.errors import InputError, located
 from calib.fitting.parameters.base import Block, Parameter
 from calib.fitting.parameters.request import Context, Request
+from calib.fluids.defaults import METHANE, compound_key, is_hydrocarbon
 from calib.model.groups import Pair
 from calib.model.kij import KijLaw
 from calib.model.state import State
@@ -17,8 +18,10 @@ from calib.sensitivity.trial import Key
 KEYS = ("between", "law", "reference", "slope")
 LAW_TERMS = {"constant": (0,), "linear": (0, 1), "inverse": (0, 2)}
 BOUNDS = (-0.3, 0.6)
+FRACTION_BOUNDS = (-0.1, 0.2)
 SLOPE_BOUNDS = (-1.0, 1.0)
 SCALE = 0.1
+INTERMEDIATES = "C2-C6"  # names the hydrocarbons between methane and the plus fraction
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,7 @@ class KijBlock(Block):
 
 def build(request: Request, context: Context) -> KijBlock:
     state, written = context.problem.base, request.require("between", '["CO2", "C7"]')
-    sides = [state.members(name) for name in written]
-    first, second = (
-        w.upper() if w.upper() in state.fractions else s[0]
-        for w, s in zip(written, sides, strict=True)
-    )
+    (first, second), sides = zip(*(_side(state, name) for name in written), strict=True)
     if {*sides[0]} & {*sides[1]}:
         raise InputError(f'`between` names "{first}" twice. k_ij needs two components.')
     form = request.keys.get("law")
@@ -72,11 +71,12 @@ def build(request: Request, context: Context) -> KijBlock:
     values = np.array([law.k0 for law in laws])
     law = replace(laws[0], k0=float(shares @ values))
     name = f"kij({first}, {second})"
+    low, high = FRACTION_BOUNDS if {first, second} & {*state.fractions} else BOUNDS
     parameters = [
         request.parameter(
             name if len(terms) == 1 else f"{name} at {law.reference:g} K",
             law.k0,
-            bounds=lambda start: (min(BOUNDS[0], start - SCALE), max(BOUNDS[1], start + SCALE)),
+            bounds=lambda start: (min(low, start - SCALE), max(high, start + SCALE)),
             scale=SCALE,
         )
     ]
@@ -104,6 +104,20 @@ def build(request: Request, context: Context) -> KijBlock:
         tuple(parameters),
         request.place,
     )
+
+
+def intermediates(state: State) -> tuple[str, ...]:
+    heavy = {part for parts in state.fractions.values() for part in parts}
+    others = (each for each in state.mixture.components if each.name not in heavy)
+    return tuple(c.name for c in others if is_hydrocarbon(c) and compound_key(c) != METHANE)
+
+
+def _side(state: State, written: str) -> tuple[str, tuple[str, ...]]:
+    """Its name in the result, and its components."""
+    if written.upper() == INTERMEDIATES and state.fractions and (found := intermediates(state)):
+        return INTERMEDIATES, found
+    members = state.members(written)
+    return written.upper() if written.upper() in state.fractions else members[0], members
 
 
 def _starting_law(request: Request, context: Context, pair: tuple[str, str]) -> KijLaw:

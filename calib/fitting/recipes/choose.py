@@ -26,7 +26,7 @@ def make_plan(requests: Sequence[Request], context: Context) -> Plan:
         context.characterisation
         and context.problem.points["system"].isin(context.problem.base.fluids).any()
     ):
-        plan = reservoir.plan(context)
+        plan = reservoir.plan(context, context.characterisation)
     else:
         plan = mixtures.plan(context)
     if not plan.problem.parameters:

@@ -1,75 +1,55 @@
 """The default for fluids with a plus fraction. docs/tune-reservoir-fluid.md gives the reasons."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from calib.fitting.loss import Loss
+from calib.fitting.parameters.kij import INTERMEDIATES, intermediates
 from calib.fitting.parameters.request import Amount, Context, Request
 from calib.fitting.recipes.base import Plan, seen_blocks
-from calib.fluids.defaults import METHANE, compound_key
+from calib.fluids import Characterisation
+from calib.fluids.defaults import METHANE, compound_key, is_hydrocarbon
+from calib.model.state import State
 
 PLACE = "the default recipe"
 POINTS_OF_A_QUANTITY = 6  # a longer series weighs no more than this many points
-LOSS = "soft_l1"
+TOLERANCE = 1e-6
+MAJOR = 0.1  # the mole fraction from which CO2, N2 or H2S gets a k_ij of its own
+# The bound and the prior of each constant as shares of its start, and the bound of its slope.
+CONSTANTS = {"Tc": (0.1, 0.05, 0.06), "Pc": (0.25, 0.12, 0.15), "omega": (0.25, 0.12, 0.15)}
 
 
-def _share(bound: float, prior: float) -> dict[str, Any]:
-    return {"min": Amount(-bound, True), "max": Amount(bound, True), "prior": Amount(prior, True)}
+def _entries(recipe: Characterisation, state: State) -> Iterator[tuple[str, dict[str, Any]]]:
+    name = recipe.name
+    if recipe.portions:
+        yield "molar_mass", {"of": name, "prior": Amount(0.05, True)}
+    for constant, (bound, prior, slope) in CONSTANTS.items():
+        keys: dict[str, Any] = {"min": Amount(-bound, True), "max": Amount(bound, True)}
+        if len(recipe.parts) > 1:
+            keys["slope"] = {"min": -slope, "max": slope, "prior": slope / 3}
+        yield constant, {"of": name, "prior": Amount(prior, True), **keys}
+    yield "shift", {"of": name, "prior": 0.03}
+    major = {key for f in state.fluids.values() for key, z in f.composition.items() if z > MAJOR}
+    for each in state.mixture.components:
+        if compound_key(each) == METHANE or (each.name in major and not is_hydrocarbon(each)):
+            yield "kij", {"between": (each.name, name), "prior": 0.04}
+    if intermediates(state):
+        yield "kij", {"between": (INTERMEDIATES, name), "prior": 0.015}
 
 
-def _requests(context: Context) -> list[Request]:
-    assert context.characterisation is not None
-    name, state = context.characterisation.name, context.problem.base
-    slope = (
-        {"slope": {"min": -0.1, "max": 0.1, "prior": 0.05}}
-        if len(state.fractions[name]) > 1
-        else {}
-    )
-    keys: list[tuple[str, dict[str, Any]]] = [
-        ("molar_mass", {"of": name, "prior": Amount(0.05, True)}),
-        ("Tc", {"of": name, **_share(0.1, 0.05), **slope}),
-        ("Pc", {"of": name, **_share(0.25, 0.12)}),
-        ("omega", {"of": name, **_share(0.25, 0.12)}),
-        ("shift", {"of": name, "prior": 0.03}),
-    ]
-    if not context.characterisation.portions:
-        del keys[0]
-    for component in state.mixture.components:
-        if compound_key(component) == METHANE:
-            keys.append(("kij", {"between": (component.name, name), "prior": 0.04}))
-        elif component.name in _injected(context) and compound_key(component) in INJECTANTS:
-            keys.append(("kij", {"between": (component.name, name), "prior": 0.04}))
-    return [Request(kind, PLACE, own) for kind, own in keys]
-
-
-INJECTANTS = ("124-38-9", "7727-37-9", "7783-06-4")  # CO2, N2 and H2S
-MAJOR = 0.1  # the mole fraction from which one of them gets a k_ij of its own
-
-
-def _injected(context: Context) -> set[str]:
-    fluids = context.problem.base.fluids.values()
-    return {name for fluid in fluids for name, z in fluid.composition.items() if z > MAJOR}
-
-
-def plan(context: Context) -> Plan:
-    problem = context.problem
-    points = problem.points
-    series = points.groupby(["dataset", "system", "quantity"], sort=False)["row"]
-    weight = points["weight"] * np.minimum(1.0, POINTS_OF_A_QUANTITY / series.transform("size"))
-    loss = (
-        problem.loss
-        if "loss" in context.solver
-        else Loss.named(LOSS, context.solver.get("loss_scale"))
-    )
-    problem = replace(problem, points=points.assign(weight=weight), loss=loss)
-    problem = replace(
-        problem, blocks=seen_blocks(_requests(context), replace(context, problem=problem))
-    )
+def plan(context: Context, recipe: Characterisation) -> Plan:
+    problem, points = context.problem, context.problem.points
+    series = points.groupby(["dataset", "system", "quantity"], sort=False)["row"].transform("size")
+    weight = points["weight"] * np.minimum(1.0, POINTS_OF_A_QUANTITY / series)
+    settings = replace(problem.settings, tolerance=context.solver.get("tolerance", TOLERANCE))
+    problem = replace(problem, points=points.assign(weight=weight), settings=settings)
+    requests = [Request(kind, PLACE, keys) for kind, keys in _entries(recipe, problem.base)]
+    blocks = seen_blocks(requests, replace(context, problem=problem))
     note = (
         "There is no [[fit]], so the default recipe for a reservoir fluid is used: the parameters "
-        f"below, each pulled lightly toward its start, a {problem.loss.name} loss, and no quantity "
-        f"of a table weighing more than {POINTS_OF_A_QUANTITY} points."
+        "below, each pulled lightly toward its start, with no quantity of a table weighing more "
+        f"than {POINTS_OF_A_QUANTITY} points."
     )
-    return Plan(problem, notes=(note,))
+    return Plan(replace(problem, blocks=blocks), notes=(note,))

@@ -61,7 +61,7 @@ class SeparatorData(Experiment):
         ),
     )  # fmt: skip
     quantities = (
-        Quantity("GOR", "Gas-oil ratio", "gas_oil_ratio", True, 0.02),
+        Quantity("GOR", "Gas-oil ratio", "gas_oil_ratio", True, 0.008),
         Quantity("Rs", "Gas still in solution", "gas_oil_ratio", True, 0.1),
         columns.BO,
         columns.OIL_DENSITY,

@@ -1,5 +1,6 @@
 """The `calib` command. Each subcommand imports its heavy libraries when it runs."""
 
+import gc
 import sys
 from collections.abc import Callable
 from functools import wraps
@@ -43,6 +44,13 @@ def _options(
     """
 
 
+def _compiling(notice: str) -> None:
+    from calib.eos import warm_up
+
+    aside(notice)
+    warm_up.start()
+
+
 def _register(command: Callable[..., None], solves: bool = True) -> None:
     @wraps(command)
     def guarded(**arguments: Any) -> None:
@@ -50,7 +58,7 @@ def _register(command: Callable[..., None], solves: bool = True) -> None:
             if solves:
                 from calib.eos.compile import on_compile
 
-                on_compile(aside)
+                on_compile(_compiling)
             with listening(ProgressDisplay()):
                 command(**arguments)
         except InputError as error:
@@ -79,4 +87,10 @@ def main() -> None:
         # A legacy console must not crash on a name that it cannot show.
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="calib")
+    # Imports and compilation make millions of objects that last, and searching them for garbage
+    # would take a fifth of a run.
+    gc.set_threshold(200_000, 20, 50)
+    try:
+        app(prog_name="calib")
+    finally:
+        gc.freeze()

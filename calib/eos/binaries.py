@@ -1,6 +1,7 @@
 """A binary's phase diagram at one temperature or one pressure."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from calib.eos.kernels.continuation import CRITICAL, LN_P, LN_T, OPEN, PURE, STA
 from calib.eos.tracing import HIGHEST_PRESSURE, Path, Tracer
 
 MOST_SEGMENTS = 8
-_EDGES = np.array([1e-6, 1e-4, 1e-3, 0.01, 0.025])
-_SEEDS = np.concatenate([_EDGES, np.linspace(0.05, 0.95, 19), 1 - _EDGES[::-1]])
+_EDGES = np.array([1e-6, 1e-3, 0.01])
+_SEEDS = np.concatenate([_EDGES, np.linspace(0.05, 0.95, 13), 1 - _EDGES[::-1]])
 
 ENDS = {
     PURE: "pure",
@@ -47,8 +48,6 @@ def binary_curve(cubic: Cubic, T: float | None = None, P: float | None = None) -
     segments = []
     while seeds and len(segments) < MOST_SEGMENTS:
         seed = seeds.pop()
-        if any(_lies_on(seed, points, varied) for points in traced):
-            continue
         back, on = (tracer.trace(seed, direction) for direction in (-1.0, 1.0))
         if len(back) + len(on) < 4:
             continue
@@ -56,6 +55,8 @@ def binary_curve(cubic: Cubic, T: float | None = None, P: float | None = None) -
         traced.append(points)
         segments.append(_segment(tracer, points, back, on))
         seeds += [*_neighbours(tracer, back), *_neighbours(tracer, on)]
+        for known in traced:
+            seeds = _off(known, seeds, varied)
     return sorted(segments, key=lambda segment: (segment.P.mean(), -segment.T.mean()))
 
 
@@ -89,19 +90,19 @@ def _neighbours(tracer: Tracer, path: Path) -> list[Array]:
     return [_dense_first(tracer, T, P, *own, w, v) for own in ((x, v_x), (y, v_y))]
 
 
-def _lies_on(seed: Array, points: Array, varied: int) -> bool:
-    """Whether the seed is on a chord, in the logits of both phases and in the varied condition."""
+def _off(points: Array, seeds: list[Array], varied: int) -> list[Array]:
+    """The seeds that are on no chord, in the logits of both phases and in the varied condition."""
 
     def place(p: Array) -> Array:
         logits = np.clip([p[..., -1], p[..., -1] + p[..., 0] - p[..., 1]], -11, 11)
         return np.stack([*np.sort(logits, axis=0), 5 * p[..., varied]], axis=-1)
 
     nodes = place(points)
-    chords, offset = np.diff(nodes, axis=0), place(seed) - nodes[:-1]
+    chords, offset = np.diff(nodes, axis=0), place(np.reshape(seeds, (-1, 1, 7))) - nodes[:-1]
     squares = (chords * chords).sum(axis=1) + 1e-30
-    along = np.clip((offset * chords).sum(axis=1) / squares, 0, 1)
-    miss = np.linalg.norm(offset - along[:, None] * chords, axis=1)
-    return bool((miss < 0.005 + 0.15 * np.sqrt(squares)).any())
+    along = np.clip((offset * chords).sum(axis=2) / squares, 0, 1)
+    miss = np.linalg.norm(offset - along[..., None] * chords, axis=2)
+    return list(compress(seeds, (miss > 0.005 + 0.15 * np.sqrt(squares)).all(axis=1)))
 
 
 def _segment(tracer: Tracer, points: Array, back: Path, on: Path) -> Segment:

@@ -11,6 +11,8 @@ from calib.core.progress import task
 from calib.fitting.interrupts import deferred_interrupt
 from calib.fitting.objective import Objective
 
+LARGE = 200_000  # entries of a Jacobian
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -31,6 +33,20 @@ class Interrupted(KeyboardInterrupt):
 
 class _Stopped(Exception):
     """Ends a run from inside lmfit."""
+
+
+def _condensed(residuals: Array, jacobian: Array) -> tuple[Array, Array]:
+    """A row for each parameter and one more, with the same cost, gradient and curvature.
+
+    SciPy would decompose a large Jacobian at every step, which takes longer than the model.
+    """
+    if jacobian.size < LARGE:
+        return residuals, jacobian
+    values, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+    roots = np.sqrt(np.where(values > 1e-15 * values[-1], values, 0.0))
+    seen = np.divide(residuals @ jacobian @ vectors, roots, np.zeros_like(roots), where=roots > 0)
+    rest = np.sqrt(max(residuals @ residuals - seen @ seen, 0.0))
+    return np.append(seen, rest), np.vstack([(vectors * roots).T, np.zeros(len(roots))])
 
 
 class _Run:
@@ -65,7 +81,7 @@ class _Run:
         # Nearly every point is accepted, so solving once for both beats solving twice.
         if self._last is None or not np.array_equal(values, self._last[0]):
             residuals, jacobian = self.objective.for_optimiser(values)
-            self._last = values, residuals, jacobian[:, self.free] * self.scales
+            self._last = values, *_condensed(residuals, jacobian[:, self.free] * self.scales)
             self.evaluations += 1
             if (cost := float(residuals @ residuals)) < self.best_cost:
                 self.best, self.best_cost = values, cost

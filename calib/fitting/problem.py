@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ from calib.model.state import State
 from calib.sensitivity.trial import Key, Trial, constants
 
 DIFFERENCE_STEP = 1e-5  # of a parameter's scale
+
+Steps = list[tuple[Block, slice]]
 
 
 @dataclass(frozen=True)
@@ -77,33 +79,47 @@ class Problem:
             first += len(block.parameters)
 
     def state(self, values: Array) -> State:
-        state = self.base
-        for block, span in sorted(self.block_spans(), key=lambda item: item[0].stage):
-            state = block.apply(state, values[span])
-        return state
+        return _applied(self.base, sorted(self.block_spans(), key=_stage), values)
 
     def trial(self, values: Array, derivatives: bool = True) -> Trial:
         state = self.state(values)
         if not derivatives:
             return Trial(state)
         slopes: dict[Key, dict[int, float]] = defaultdict(dict)
+        differenced = []
         for block, span in self.block_spans():
-            own = block.slopes(state, values[span])
-            for index, key, slope in self._differenced(values, span) if own is None else own:
-                column = span.start + index
-                slopes[key][column] = slopes[key].get(column, 0.0) + slope
+            if (own := block.slopes(state, values[span])) is None:
+                differenced.append((block, span))
+            for index, key, slope in own or ():
+                slopes[key][span.start + index] = slope
+        for column, key, slope in self._differenced(sorted(differenced, key=_stage), values):
+            slopes[key][column] = slope
         return Trial(state, dict(slopes))
 
-    def _differenced(self, values: Array, span: slice) -> Iterator[tuple[int, Key, float]]:
+    def _differenced(self, steps: Steps, values: Array) -> Iterator[tuple[int, Key, float]]:
         """Central differences of the closed-form map from values to the model's constants."""
-        for column in range(span.start, span.stop):
-            step = np.zeros(len(values))
-            step[column] = DIFFERENCE_STEP * self.scales[column]
-            above, below = (
-                constants(self.state(values + step)),
-                constants(self.state(values - step)),
-            )
-            for key in {**above, **below}:
-                change = above.get(key, 0.0) - below.get(key, 0.0)
-                if change:
-                    yield column - span.start, key, change / (2 * step[column])
+        if not steps:
+            return
+        # No block reads a k_ij, and each copy of a mixture would check them all again.
+        state = replace(self.base, mixture=replace(self.base.mixture, pairs={}))
+        for k, (block, span) in enumerate(steps):
+            for column in range(span.start, span.stop):
+                step = np.zeros(len(values))
+                step[column] = DIFFERENCE_STEP * self.scales[column]
+                above, below = (
+                    constants(_applied(state, steps[k:], values + s)) for s in (step, -step)
+                )
+                for key in {**above, **below}:
+                    if change := above.get(key, 0.0) - below.get(key, 0.0):
+                        yield column, key, change / (2 * step[column])
+            state = block.apply(state, values[span])
+
+
+def _stage(step: tuple[Block, slice]) -> int:
+    return step[0].stage
+
+
+def _applied(state: State, steps: Steps, values: Array) -> State:
+    for block, span in steps:
+        state = block.apply(state, values[span])
+    return state

@@ -52,6 +52,7 @@ def write_record(record: Record, folder: Path) -> None:
                     listing.key: {
                         "title": listing.title,
                         "brief": listing.brief,
+                        "hidden": listing.machine_only,
                         "rows": listing.frame,
                     }
                     for listing in section.listings
@@ -99,7 +100,13 @@ def _record(document: dict[str, Any], points: pd.DataFrame) -> Record:
             section["title"],
             tuple(section["text"]),
             tuple(
-                Listing(name, table["title"], pd.DataFrame(table["rows"]), table["brief"])
+                Listing(
+                    name,
+                    table["title"],
+                    pd.DataFrame(table["rows"]),
+                    table["brief"],
+                    tuple(table["hidden"]),
+                )
                 for name, table in section["tables"].items()
             ),
             leads=section["leads"],
@@ -125,9 +132,13 @@ def _read_points(path: Path) -> pd.DataFrame:
     def unguarded(cell: str) -> str:
         return cell[1:] if csv_text(cell[1:]) == cell != "" else cell
 
-    return pd.read_csv(
-        path,
-        encoding="utf-8",
-        converters=dict.fromkeys(_TEXT_COLUMNS, unguarded),
-        float_precision="round_trip",
+    # pandas' own parser may change a number's last digit.
+    frame = pd.read_csv(path, encoding="utf-8", dtype=str, keep_default_na=False)
+    kinds: dict[str, Any] = {"row": int, "relative": "True".__eq__, "stated": "True".__eq__}
+    kinds |= dict.fromkeys(_TEXT_COLUMNS, unguarded)
+    return pd.DataFrame(
+        {
+            key: [*map(kinds.get(key, lambda cell: float(cell or "nan")), frame[key])]
+            for key in frame
+        }
     )

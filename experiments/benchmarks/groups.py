@@ -1,8 +1,9 @@
-"""Group refits on a long table of binaries: python groups.py VLE_CSV [recovery paper speed default].
+"""Group refits on a long table of binaries: python groups.py VLE_CSV [PART...].
 
 The table needs component_1, component_2, T, P, x1 and source.
 """
 
+import json
 import resource
 import sys
 import tempfile
@@ -55,11 +56,11 @@ def recovery(frame: pd.DataFrame, folder: Path) -> None:
     points = calib.predict(config(frame)).points.query("quantity == 'bubble_pressure'")
     simulated = frame.iloc[points["row"]][["component_1", "component_2", "T [K]", "x1", "source"]]
     simulated = simulated.assign(**{"P [Pa]": points["calculated"].to_numpy()}).dropna()
-    signs = np.random.default_rng(0).choice([0.8, 1.2], (len(truth.pairs), 2))
-    away = {k: tuple(v * s) for (k, v), s in zip(truth.pairs.items(), signs, strict=True)}
+    pairs = prepare(load_config(config(simulated))).plan().problem.blocks[0].pairs
+    signs = np.random.default_rng(0).choice([0.8, 1.2], (len(pairs), 2))
+    away = {pair: tuple(truth.get(*pair) * sign) for pair, sign in zip(pairs, signs, strict=True)}
     write_group_table(truth.with_pairs(away), folder / "away.csv")
     found = calib.fit(config(simulated, folder / "away.csv", validation={"by": "none"})).parameters
-    pairs = [name[2:-1].split(", ") for name in found["name"][::2]]
     worst = np.abs(found["value"] / np.ravel([truth.get(*pair) for pair in pairs]) - 1).max()
     print(f"| Recovery of {len(found)} parameters from 20 % away | worst {100 * worst:.1g} % |")
 
@@ -93,31 +94,62 @@ def speed(frame: pd.DataFrame, folder: Path) -> None:
     ):
         start = time.perf_counter()
         count = len(calib.fit(own).points)
-        peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+        peaks = (
+            resource.getrusage(who).ru_maxrss
+            for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        )
         memory = " + ".join(f"{peak / 1024:.0f}" for peak in peaks)
         print(f"| {label}, {count:,} points | {time.perf_counter() - start:.1f} s, {memory} MB |")
 
 
+def usable(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.iloc[calib.predict(config(frame)).points["row"].unique()].reset_index(drop=True)
+
+
 def default(frame: pd.DataFrame, folder: Path) -> None:
-    used = frame.iloc[calib.predict(config(frame)).points["row"].unique()]
+    frame = usable(frame)
     for table in ("ppr78", "e-ppr78"):
-        for objective in ("pressure",):
-            own = config(used, table)
+        calib.fit(config(frame, table)).save(folder / table)
+        sections = json.loads((folder / table / "result.json").read_text(encoding="utf-8"))[
+            "sections"
+        ]
+        row = sections["cross_validation"]["tables"]["quantities"]["rows"][0]
+        print(
+            f"| {table}, {row['n']:,} points | published {row['error_initial']:.2f} %, fitted "
+            f"{row['error_fitted']:.2f} %, sources left out {row['error_left_out']:.2f} % |"
+        )
+
+
+def variants(frame: pd.DataFrame, folder: Path) -> None:
+    """Other ways to fit, each judged by the pressures of the same sources left out."""
+    frame = usable(frame)
+    sources = pd.factorize(frame["source"])[0]
+    fold = np.random.default_rng(0).permutation(sources.max() + 1)[sources] % 4
+    size = frame.groupby(["source", "component_1", "component_2"])["x1"].transform("size")
+    start = calib.predict(config(frame))._record
+    checks = next(s for s in start.sections if s.key == "data_checks").listings[0].frame
+    split = [row for rows in checks["rows"][checks["check"] == "liquid-liquid"] for row in rows]
+    print(f"| Published ppr78 | {errors(start.points).mean():.2f} % |")
+    for label, weight, objective in (
+        ("The default", 1.0, "pressure"),
+        ("A random effect for each source, as weights", 1 / (1 + 0.1 * (size - 1)), "pressure"),
+        ("Liquid-liquid points given no weight", 1.0 - frame.index.isin(split), "pressure"),
+        ("The composition objective", 1.0, "composition"),
+    ):
+        found = []
+        for k in range(4):
+            own = config(frame.assign(weight=weight * (fold != k)), validation={"by": "none"})
             own["data"][0]["objective"] = objective
-            result = calib.fit(own)
-            sections = {section.key: section for section in result._record.sections}
-            row = sections["cross_validation"].listings[0].frame.iloc[0]
-            print(
-                f"| {table}, {row['n']:,} points | published {row['error_initial']:.2f} %, fitted "
-                f"{row['error_fitted']:.2f} %, sources left out {row['error_left_out']:.2f} % |"
-            )
+            model = calib.fit(own).model
+            found.append(errors(calib.predict(config(frame[fold == k]), model).points))
+        print(f"| {label} | {pd.concat(found).mean():.2f} % on sources left out |", flush=True)
 
 
 def main(file: str, *parts: str) -> None:
     frame = pd.read_csv(file)
     print("| Case | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for part in (speed, recovery, paper, default):
+        for part in (speed, recovery, paper, default, variants):
             if not parts or part.__name__ in parts:
                 part(frame, Path(folder))
 

@@ -104,7 +104,7 @@ def flash_verdict(p: Problem) -> str:
     if not found.third_phase[0]:
         return "two phases" if lowest > -10 * CLEARLY else "WRONG: an unstable split"
     amounts, phases = reference.many_phases(*p.constants(T), P, z, np.array([x, y, w]))
-    if lowest < -CLEARLY and amounts.min() < 1e-9 * np.median(amounts):
+    if lowest < -CLEARLY and amounts.min() < 1e-6 * min(np.median(amounts), z.min()):
         kept = phases[amounts > amounts.min()]
         if p.distance(T, P, kept[0], kept[1], x, y, w)[0] > -1e-10:
             return "WRONG: two phases would do"

@@ -22,6 +22,7 @@ from calib.sensitivity.trial import Trial
 SHOWN_SYSTEMS = 3  # of the most improved, and of the worst
 APART = 5.0  # %: the least distance of a source from all the others that is reported
 LEAST_POINTS = 3
+OVERLAP = (10.0, 0.05)  # the margins in T and x
 
 
 def group_sections(calibration: Calibration) -> Iterator[Section]:
@@ -79,25 +80,21 @@ def _odd_sources(points: pd.DataFrame) -> pd.DataFrame:
     points = points.assign(bias=100 * (points["calculated"] / points["measured"] - 1))
     rows = []
     for (system, _), own in points.groupby(["system", "quantity"], sort=False):
-        sources = dict(list(own.groupby("source", sort=False)))
+        sources = {key: f[["T", "x", "bias"]].to_numpy() for key, f in own.groupby("source")}
         for name, one in sources.items():
             gaps = []
-            for other in (frame for key, frame in sources.items() if key != name):
-                near = [_within(a, b) for a, b in ((one, other), (other, one))]
+            for other in (values for key, values in sources.items() if key != name):
+                near = _biases_within(one, other), _biases_within(other, one)
                 if min(map(len, near)) >= LEAST_POINTS:
-                    gaps.append(near[1]["bias"].median() - near[0]["bias"].median())
+                    gaps.append(np.median(near[1]) - np.median(near[0]))
             if len(gaps) > 1 and min(map(abs, gaps)) > max(APART, np.ptp(gaps)):
                 rows.append((name, system, len(one), len(gaps), float(np.median(gaps))))
     return pd.DataFrame(rows, columns=["source", "system", "n", "other_sources", "above_them [%]"])
 
 
-def _within(points: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
-    inside = np.ones(len(points), dtype=bool)
-    for key, margin in (("T", 10.0), ("x", 0.05)):
-        inside &= (
-            points[key].between(other[key].min() - margin, other[key].max() + margin).to_numpy()
-        )
-    return points[inside]
+def _biases_within(points: np.ndarray, other: np.ndarray) -> np.ndarray:
+    low, high = other[:, :2].min(axis=0) - OVERLAP, other[:, :2].max(axis=0) + OVERLAP
+    return points[((low <= points[:, :2]) & (points[:, :2] <= high)).all(axis=1), 2]
 
 
 def _table_section(calibration: Calibration) -> Section:

@@ -20,14 +20,16 @@ from calib.fitting.parameters.group import MEGAPASCAL, GroupBlock
 from calib.fitting.problem import Problem
 from calib.fitting.search import Outcome
 from calib.fitting.validation import CAP, percent_per_sigma
+from calib.model.groups import Pair
 
 WIDTHS = 1e6 * np.array([0.001, 0.1, 0.3, 1, 2, 4, 10, 30, 100, 1e3, 1e5, 1e8])  # of A, in Pa
-PILOT = 6  # the width about which the first linearisation is made
+PILOT = 5  # the width about which the first linearisation is made
 B_OVER_A = 2.0
+TYPICAL_A, SMALL_A, NEW_PAIR = 1.2e8, 3e7, 3e8  # Pa
 INNER_FOLDS = 10
 AS_GOOD = 0.002  # a stronger prior wins unless its error is higher by this share
 ROUNDS = 3
-REWEIGHTINGS = 8
+REWEIGHTINGS = 6
 ROUGH = 1e-3  # the tolerance of a fit that only serves to linearise
 
 
@@ -35,11 +37,23 @@ def with_width(problem: Problem, width: float) -> Problem:
     blocks = []
     for block in problem.blocks:
         if isinstance(block, GroupBlock) and block.automatic:
-            widths = width * np.tile([1.0, B_OVER_A], len(block.pairs))
+            own = [
+                _own_width(problem, pair, A.start, width)
+                for pair, A in zip(block.pairs, block.parameters[::2], strict=True)
+            ]
+            widths = np.outer(own, [1.0, B_OVER_A]).ravel()
             pulled = (replace(p, prior=w) for p, w in zip(block.parameters, widths, strict=True))
             block = replace(block, parameters=tuple(pulled))
         blocks.append(block)
     return replace(problem, blocks=tuple(blocks))
+
+
+def _own_width(problem: Problem, pair: Pair, A: float, width: float) -> float:
+    """A large A is usually that of a rare group, and known less well. A new pair is not known."""
+    table = problem.base.mixture.table
+    if table is None or table.get(*pair) is None:
+        return max(width, NEW_PAIR)
+    return width * (abs(A) + SMALL_A) / (TYPICAL_A + SMALL_A)
 
 
 def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
@@ -66,6 +80,8 @@ def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
 
 def _left_out_errors(problem: Problem, values: Array, folds: list[Mask]) -> Array:
     """The mean error on the points left out, for each width."""
+    from scipy.sparse import csr_array
+
     objective = Objective(problem)
     found, used, scales = objective.evaluation(values), objective.used, problem.scales
     J, weights = found.jacobian[used] * scales, objective.weights[used]
@@ -78,18 +94,14 @@ def _left_out_errors(problem: Problem, values: Array, folds: list[Mask]) -> Arra
     errors = np.zeros(len(WIDTHS))
     for fold in folds:
         out = fold[used]
-        seen, r_seen, step = J[~out], at_start[~out], np.zeros(J.shape[1])
+        seen, r_seen, step = csr_array(J[~out]), at_start[~out], np.zeros(J.shape[1])
         for k, pull in enumerate(pulls):
-            for _ in range(REWEIGHTINGS if problem.loss.name != "linear" else 1):
+            for turn in range(REWEIGHTINGS if problem.loss.name != "linear" else 1):
                 r = r_seen + seen @ step
-                root = np.sqrt(weights[~out] * problem.loss.rho((r / problem.loss.scale) ** 2)[1])
-                scaled = seen * root[:, None]
-                step, last = (
-                    np.linalg.solve(scaled.T @ scaled + np.diag(pull), -(root * r_seen) @ scaled),
-                    step,
-                )
-                if np.abs(seen @ (step - last)).mean() < 0.005 * np.abs(r).mean():
-                    break
+                own = weights[~out] * problem.loss.rho((r / problem.loss.scale) ** 2)[1]
+                if turn % 3 == 0:  # the weights change too little to pay for this each time
+                    curvature = (seen.T @ seen.multiply(own[:, None])).toarray() + np.diag(pull)
+                step = step - np.linalg.solve(curvature, seen.T @ (own * r) + pull * step)
             missed = np.abs(at_start[out] + J[out] @ step) * percent[out]
             errors[k] += weights[out] @ np.minimum(missed, CAP)
     return errors / weights.sum()
@@ -98,8 +110,8 @@ def _left_out_errors(problem: Problem, values: Array, folds: list[Mask]) -> Arra
 def _section(by: Grouping | None, chosen: int, errors: Array | None) -> Section:
     widths = MEGAPASCAL.from_si(WIDTHS)
     pull = (
-        f"Each A is pulled toward its start with a standard deviation of {widths[chosen]:g} MPa, "
-        f"and each B with {B_OVER_A * widths[chosen]:g} MPa."
+        f"An A of {TYPICAL_A / 1e6:g} MPa is pulled toward its start with a standard deviation of "
+        f"{widths[chosen]:g} MPa, a larger A more loosely, and each B with {B_OVER_A:g} times its A's."
     )
     if errors is None:
         warning = (

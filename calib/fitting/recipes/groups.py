@@ -12,7 +12,7 @@ from calib.fitting.problem import Problem
 from calib.fitting.recipes.base import Plan
 
 LOSS, LOSS_SCALE = "cauchy", 2.0
-TOLERANCE = 1e-6
+TOLERANCE = 1e-5
 
 
 def plan(problem: Problem, context: Context) -> Plan:

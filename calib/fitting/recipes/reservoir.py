@@ -15,7 +15,7 @@ from calib.model.state import State
 
 PLACE = "the default recipe"
 POINTS_OF_A_QUANTITY = 6  # a longer series weighs no more than this many points
-TOLERANCE = 1e-6
+TOLERANCE = 1e-5
 MAJOR = 0.1  # the mole fraction from which CO2, N2 or H2S gets a k_ij of its own
 # The bound and the prior of each constant as shares of its start, and the bound of its slope.
 CONSTANTS = {"Tc": (0.1, 0.05, 0.06), "Pc": (0.25, 0.12, 0.15), "omega": (0.25, 0.12, 0.15)}

@@ -38,11 +38,11 @@ GAS_GRAVITY_COLUMN = Column(
 
 # A default sigma is about what a laboratory and a tuned cubic equation can agree on.
 SATURATION_PRESSURE = Quantity(
-    "saturation_pressure", "Saturation pressure", "pressure", True, 0.001
+    "saturation_pressure", "Saturation pressure", "pressure", True, 0.0008
 )
 DROPOUT = Quantity("liquid_dropout", "Liquid volume", "share", False, 0.007)
 BO = Quantity("Bo", "Oil volume factor Bo", "volume_factor", True, 0.01)
-RS = Quantity("Rs", "Gas in solution Rs", "gas_oil_ratio", True, 0.015)
+RS = Quantity("Rs", "Gas in solution Rs", "gas_oil_ratio", True, 0.0125)
 OIL_DENSITY = Quantity("oil_density", "Oil density", "density", True, 0.01)
 GAS_Z = Quantity("gas_Z", "Gas Z", "number", True, 0.015)
 GAS_GRAVITY = Quantity("gas_gravity", "Gas gravity (air = 1)", "number", True, 0.05)

@@ -148,7 +148,9 @@ def boundaries(p: Problem, isobaric: bool) -> Iterator[tuple[float, bool, bool]]
                     outside = middle
             T, P = (outside, p.P) if isobaric else (p.T, outside)
             (_, v_z, liquid_z), (_, v_w, liquid_w) = p.phase(T, P, p.z), p.phase(T, P, own)
-            clear = abs(np.log(v_w / v_z)) > 0.04  # else too near a critical point to tell
+            # Beside a critical point the surface is too flat for this search to tell the kind.
+            deeper = test(inside * (1.002 if inside > outside else 0.998), own)[0]
+            clear = abs(np.log(v_w / v_z)) > 0.3 or deeper < -300 * CLEARLY
             if clear and (closes or not (liquid_z and liquid_w)):
                 yield outside, closes, v_w > v_z
         last, w = now, trial

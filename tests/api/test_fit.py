@@ -122,15 +122,15 @@ def test_an_unsolvable_point_is_counted_and_explained(kij_config, bubble_points)
 
 
 def test_ctrl_c_keeps_the_best_point(kij_config, monkeypatch):
-    calls, evaluate = [], Objective.__call__
+    calls, evaluate = [], Objective.for_optimiser
 
-    def pressing(self, values, derivatives=True):
+    def pressing(self, values):
         calls.append(values[0])
         if len(calls) == 2:
             signal.raise_signal(signal.SIGINT)
-        return evaluate(self, values, derivatives)
+        return evaluate(self, values)
 
-    monkeypatch.setattr(Objective, "__call__", pressing)
+    monkeypatch.setattr(Objective, "for_optimiser", pressing)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = calib.fit(kij_config(fit={"start": -0.1}))

@@ -10,7 +10,7 @@ import math
 from calib.core.arrays import Array
 from calib.eos.compile import inner, kernel
 from calib.eos.kernels.mixing import attach, load, normalise, set_pressure, set_temperature, store
-from calib.eos.kernels.phases import differentiate, evaluate_at, heat, on_stable_root
+from calib.eos.kernels.phases import differentiate, evaluate_at, heat, liquid_like, on_stable_root
 from calib.eos.kernels.stability import search
 from calib.eos.kernels.workspace import Phase, Work
 
@@ -19,6 +19,8 @@ LN_T, LN_P, LN_U, LN_RATIO, TILT = range(5)
 LOW_PRESSURE, OPEN, PURE, CRITICAL, THIRD_PHASE, STALLED = range(6)
 
 CRITICAL_GAP = 0.04  # half the largest ln K from which a critical point is jumped
+UNRESOLVABLE = 0.006  # below this ln K, rounding may keep a jump from converging
+LARGEST_LN_K = 500.0
 PURE_TILT = 12.0  # both phases are this pure, as a logit, at a binary's end
 
 
@@ -156,7 +158,7 @@ def trace(
     for i in range(size):
         X[i] = s.last[i] = out[0, i]
         s.last_tangent[i] = direction * (i == given)
-    count, share, jump = 0, 0.5, False
+    count, share, jump, peak = 0, 0.5, False, -math.inf
     while count < len(out) - 1:
         solved = _correct(s, beta, n + held, given, reach)
         stable = solved
@@ -172,6 +174,17 @@ def trace(
             for i in range(size):
                 out[count, i] = s.last[i] = X[i]
                 out[count, size + i] = s.last_tangent[i] = s.tangent[i] / largest
+            if count and out[count - 1, size + n + LN_P] > 0.0 > s.last_tangent[n + LN_P]:
+                peak = max(peak, out[count - 1, n + LN_P])
+            # A boundary between two liquids may climb without end, and would dwarf the envelope.
+            if (
+                not binary
+                and X[n + LN_P] > peak > -math.inf
+                and s.last_tangent[n + LN_P] > 0.0
+                and liquid_like(s, s.x)
+                and liquid_like(s, s.y)
+            ):
+                return count, OPEN
             count, share = count + 1, min(1.5 * share, 1.0)
             if jump and not through:
                 return count, CRITICAL
@@ -180,6 +193,9 @@ def trace(
                 return count, LOW_PRESSURE
             if not (limits[1] < X[n + LN_T] < limits[2] and X[n + LN_P] < limits[4]):
                 return count, OPEN
+            for i in range(n):
+                if abs(X[i]) > LARGEST_LN_K:
+                    return count, OPEN
             if binary:
                 in_x, in_y = X[n + TILT], X[n + TILT] + X[0] - X[1]
                 if (
@@ -187,6 +203,12 @@ def trace(
                     > PURE_TILT
                 ):
                     return count, PURE
+        elif jump and not through and abs(s.last[given]) < UNRESOLVABLE:
+            for i in range(size):  # the last of the way is as good as straight
+                t = s.last_tangent
+                out[count, i] = s.last[i] - 2.0 * s.last[given] / t[given] * t[i]
+                out[count, size + i] = t[i]
+            return count + 1, CRITICAL
         else:
             share *= 0.4
             if share < 1e-5 or not count:
@@ -204,15 +226,16 @@ def trace(
                 vanishing = i
         left, jump = abs(s.last[vanishing]), False
         # Near a critical point, only a variable that vanishes there excludes the trivial solution.
-        if left < 0.5 and abs(t[vanishing]) > 0.02 * left:
+        if left < 0.5 and abs(t[vanishing]) > 0.7 * left:
             given, pace = vanishing, abs(t[vanishing])
             step = min(step, 0.5 * left / pace) if left > 2.0 * CRITICAL_GAP else step
             if s.last[given] * t[given] < 0.0 and left < 2.0 * CRITICAL_GAP:
                 jump = left < 2.0 * CRITICAL_GAP * share and left < 3.0 * step * pace
+                jump = jump or left < 0.5 * UNRESOLVABLE
                 step = 2.0 * left / pace if jump else min(step, 0.5 * left / pace)
         else:
             step = min(step, 0.35 * left)
-        reach = 0.5 * step + 1e-6
+        reach = (1.0 if jump else 0.5) * step + 1e-4
         for i in range(size):
             X[i] = s.last[i] + step * t[i]
     return count, STALLED

@@ -44,12 +44,12 @@ def outliers(sample: Sample, signals: Sequence[Signal]) -> Iterator[tuple[int, C
     places = neighbours.coordinates(sample)
     for signal in signals:
         for own in sample.by_source(LEAST_ROWS):
-            model, model_sigmas = _errors(places, signal.model, own, own)
+            model, model_sigmas = _errors(places, signal.model, signal.floor, own, own)
             doubted = own[~(np.abs(model) < signal.floor[own])]
             if not len(doubted):
                 continue
             model, model_sigmas = (a[np.isin(own, doubted)] for a in (model, model_sigmas))
-            ideal, ideal_sigmas = _errors(places, signal.ideal, own, doubted)
+            ideal, ideal_sigmas = _errors(places, signal.ideal, signal.floor, own, doubted)
             error, sigmas = np.where(np.isnan(model), [ideal, ideal_sigmas], [model, model_sigmas])
             agreed = (ideal * np.sign(error) > signal.floor[doubted]) & (sigmas > OUTLIER_SIGMAS)
             for row, size in zip(doubted[agreed], error[agreed], strict=True):
@@ -58,7 +58,9 @@ def outliers(sample: Sample, signals: Sequence[Signal]) -> Iterator[tuple[int, C
                 yield row, Case(sample.positions[[row]], text, abs(size) / signal.floor[row])
 
 
-def _errors(places: Array, values: Array, own: Indices, rows: Indices) -> tuple[Array, Array]:
+def _errors(
+    places: Array, values: Array, floor: Array, own: Indices, rows: Indices
+) -> tuple[Array, Array]:
     """How far `rows` lie from the rest of `own`, also in standard deviations; NaN if unknown."""
     error, sigmas = np.full((2, len(rows)), np.nan)
     known, judged = own[np.isfinite(values[own])], np.isfinite(values[rows])
@@ -66,7 +68,10 @@ def _errors(places: Array, values: Array, own: Indices, rows: Indices) -> tuple[
         at = np.searchsorted(known, rows[judged])
         found = neighbours.from_others(places[known], values[known], at)
         # A few neighbours can agree by chance; the whole source's scatter is the least believed.
-        spread = np.maximum(found.scatter, np.median(found.scatter)) * np.sqrt(1 + found.leverage)
+        # That scatter is capped, or two outliers side by side would hide each other.
+        own_floor, stretch = floor[rows[judged]], np.sqrt(1 + found.leverage)
+        spread = np.maximum(found.scatter, np.minimum(np.median(found.scatter), own_floor / 3))
+        spread = np.maximum(spread * stretch, own_floor * np.minimum(stretch, 2.5) / OUTLIER_SIGMAS)
         error[judged] = values[rows[judged]] - found.value
         close = found.leverage < MOST_OUTLIER_LEVERAGE
         sigmas[judged] = close * np.abs(error[judged]) / np.maximum(spread, 1e-12)

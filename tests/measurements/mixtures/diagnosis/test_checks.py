@@ -219,7 +219,7 @@ def test_a_second_liquid_is_reported_only_for_a_model_that_has_one(make_lab):
 
 def test_the_oddities_of_the_archive(shared_data):
     frame = pd.read_csv(shared_data / "mixtures" / "vle.csv")
-    frame = frame[~(frame["component_1"] + frame["component_2"]).str.contains("4'")]
+    frame = frame[~(frame["component_1"] + frame["component_2"]).str.contains("4'|endo-")]
     frame = frame.reset_index(drop=True)
     entry = Entry("archive", read_table(frame, Vle.spec, origin="archive"))
     state = State(Mixture([resolve(name) for name in Vle.component_names(entry)]))

@@ -56,6 +56,7 @@ def assemble(
     warnings = [
         *_convergence(calibration),
         *summary.unsolved_warnings(calibration),
+        *summary.dominance_warning(calibration),
         *model_warnings(job),
         *(warning for section in sections for warning in section.warnings),
     ]

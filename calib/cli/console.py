@@ -61,6 +61,7 @@ class ProgressDisplay:
     """A bar for each running task on a terminal; a line now and then in a log."""
 
     SECONDS_BETWEEN_LINES = 3.0
+    FEW_STEPS = 4  # a task with no more is not announced
 
     def __init__(self) -> None:
         self._bars = Progress(
@@ -90,7 +91,7 @@ class ProgressDisplay:
 
         if outermost and not bars.disable:
             bars.start()
-        elif outermost and total:
+        elif outermost and (total or 0) > self.FEW_STEPS:
             aside(f"{description}: 0 of {total}")
         try:
             yield advance

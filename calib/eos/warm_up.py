@@ -17,7 +17,7 @@ from calib.eos.tracing import Tracer
 
 def start() -> None:
     """The helper only fills the cache. If it fails or is late, this process compiles as usual."""
-    if CACHE is None or THREADS == 1 or any(CACHE.rglob("*.nbi")):
+    if CACHE is None or THREADS == 1 or any(CACHE.rglob("continuation.*.nbi")):
         return
     null = subprocess.DEVNULL
     try:

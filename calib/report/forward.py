@@ -30,7 +30,9 @@ def envelope_figure(
         series.append(Series(T, P, "measured", label="Highest P and T", open_markers=True))
     top = 1.08 * min(whole.P.max(), max(SHOWN_PRESSURE, 1.1 * (whole.critical or (0, 0))[1]))
     panel = Panel(
-        Axis("Temperature", T_unit), Axis("Pressure", P_unit, limits=(0, top)), (*series,)
+        Axis("Temperature", T_unit, limits=(0.98 * whole.T.min(), 1.03 * whole.T.max())),
+        Axis("Pressure", P_unit, limits=(0, top)),
+        (*series,),
     )
     return Figure("envelope", "Phase envelope", (panel,), whole.note)
 
@@ -56,7 +58,7 @@ def binary_figure(
 def k_value_figures(
     mixture: Mixture, z: Array, T: float, P: float, T_unit: Unit, P_unit: Unit
 ) -> list[Figure]:
-    """Along the isotherm and the isobar through one state, wherever they have two phases."""
+    """Along the isotherm and the isobar through one state, wherever they have a vapour and a liquid."""
     cubic, present = mixture.cubic, np.flatnonzero(z)
     shown = present[
         np.linspace(0, len(present) - 1, min(len(present), MOST_COMPONENTS)).astype(int)
@@ -72,7 +74,9 @@ def k_value_figures(
             grid = np.geomspace(low, high, POINTS)
             state = {"T": np.full(POINTS, T), "P": np.full(POINTS, P), varied: grid}
             found = eos.flash(cubic, state["T"], state["P"], feeds)
-            inside = np.flatnonzero(split := found.two_phase & ~found.third_phase)
+            inside = np.flatnonzero(
+                split := found.two_phase & ~(found.third_phase | found.liquid_liquid)
+            )
             if len(inside):
                 low, high = grid[max(inside[0] - 1, 0)], grid[min(inside[-1] + 1, POINTS - 1)]
         if split.any():

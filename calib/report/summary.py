@@ -125,6 +125,31 @@ def _measure(quantity: Quantity, unit: Unit) -> tuple[str, float, str]:
     return "mad", unit.scale, unit.label
 
 
+def dominance_warning(calibration: Calibration) -> Iterator[str]:
+    """A few gross errors can decide a least-squares fit."""
+    problem = calibration.problem
+    count = np.count_nonzero(problem.weights)
+    if calibration.solution is None or count < 20:
+        return
+    costs = problem.weights * problem.loss.soften(calibration.after.evaluation.residuals)[0] ** 2
+    worst = np.argsort(-costs)[: max(1, min(count // 50, MOST_ROWS_NAMED))]
+    worst = worst[costs[worst] > 25 * problem.weights[worst]]
+    if costs[worst].sum() > 0.5 * costs.sum():
+        places = [
+            dataset.entry.table.place(
+                dataset.entry.table.frame.index.get_loc(problem.points["row"][k])
+            )
+            for k in worst
+            for dataset, span in problem.spans()
+            if span.start <= k < span.stop
+        ]
+        yield (
+            f"{len(worst)} of {count} points make up {100 * costs[worst].sum() / costs.sum():.0f} % of the "
+            f"objective, and so steer the fit: {'; '.join(dict.fromkeys(places))}. Check them, or "
+            'set loss = "cauchy" under [solver].'
+        )
+
+
 def unsolved_warnings(calibration: Calibration) -> Iterator[str]:
     evaluation, rows = calibration.after.evaluation, calibration.problem.points["row"].to_numpy()
     for dataset, span in calibration.problem.spans():

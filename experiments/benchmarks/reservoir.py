@@ -61,6 +61,19 @@ def cases(folder: Path) -> dict[str, Config]:
     found = {name: report(folder, name) for name in REPORTS}
     for name in list(REPORTS)[1:]:
         found[f"{name}, detailed analysis"] = report(folder, name, detailed=True)
+    for name in list(REPORTS)[2:]:
+        config = report(folder, name)
+        for file in sorted((folder / name).glob("*_*.csv")):
+            if file.stem.endswith(("gas_composition", "multi_temperature")):
+                entry = {
+                    "name": file.stem.replace("_", " "),
+                    "type": file.stem.split("_")[0],
+                    "file": file,
+                }
+                config["data"].append(
+                    entry | ({"temperature": REPORTS[name][0]} if "gas" in file.stem else {})
+                )
+        found[f"{name}, with gas analyses and further expansions"] = config
     three = [report(folder, name) for name in REPORTS if name.startswith("duvernay")]
     found["three Duvernay fluids, one EOS"] = {
         "fluids": {key: fluid for config in three for key, fluid in config["fluids"].items()},

@@ -149,8 +149,10 @@ def boundaries(p: Problem, isobaric: bool) -> Iterator[tuple[float, bool, bool]]
             T, P = (outside, p.P) if isobaric else (p.T, outside)
             (_, v_z, liquid_z), (_, v_w, liquid_w) = p.phase(T, P, p.z), p.phase(T, P, own)
             # Beside a critical point the surface is too flat for this search to tell the kind.
-            deeper = test(inside * (1.002 if inside > outside else 0.998), own)[0]
-            clear = abs(np.log(v_w / v_z)) > 0.3 or deeper < -300 * CLEARLY
+            edge, deeper = (
+                test(inside * (1 + np.sign(inside - outside) * k), own)[0] for k in (0, 1e-5)
+            )
+            clear = abs(np.log(v_w / v_z)) > 0.3 or -3 * CLEARLY < edge > deeper + 3 * CLEARLY
             if clear and (closes or not (liquid_z and liquid_w)):
                 yield outside, closes, v_w > v_z
         last, w = now, trial

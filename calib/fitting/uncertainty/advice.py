@@ -97,10 +97,11 @@ def on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) ->
     widths = np.array([parameter.prior or np.inf for parameter in problem.parameters])
     held = (variance > PRIOR_SHARE * widths**2) & ~_in_blind(blind)
     wide = (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~held
+    cure = "give it a `prior`" if np.isinf(widths[wide]).any() else "narrow its `prior`"
     if wide.any():
         yield (
             f"The data barely sees {names_of(problem, wide)}: the 95 % interval spans most of the "
-            f"plausible values. Fix such a parameter, give it a `prior`, or "
+            f"plausible values. Fix such a parameter, {cure}, or "
             f"{_what_to_measure(problem)}."
         )
     if held.any():

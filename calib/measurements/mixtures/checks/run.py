@@ -67,7 +67,9 @@ def check_data(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
             continue
         examined.append((sample, signals))
         odd, dense = np.zeros(len(sample), dtype=bool), liquids.liquid_liquid_rows(sample)
-        found = dict(scatter.outliers(sample, signals))
+        found = dict(scatter.gross_errors(sample, signals[0])) | dict(
+            scatter.outliers(sample, signals)
+        )
         odd[list(found)] = True
         # One high point among ordinary ones is an outlier; several are a liquid-liquid boundary.
         dense &= (dense & ~odd).any()

@@ -15,6 +15,7 @@ from calib.measurements.mixtures.checks.signals import Signal
 LEAST_ROWS = 6  # that a point needs around it, itself included, to be judged
 OUTLIER_SIGMAS = 6.0
 MOST_OUTLIER_LEVERAGE = 50.0
+GROSS_DENSITY, GROSS_PRESSURE = 1.6, 20.0
 
 # Two sources meet where they come within 5 K at 330 K, 0.1 in x and, for densities, 5 MPa at 10.
 SAME_T, SAME_FRACTION, SAME_P = 0.015, 0.1, 0.3
@@ -56,6 +57,22 @@ def outliers(sample: Sample, signals: Sequence[Signal]) -> Iterator[tuple[int, C
                 words = f"{signal.label} {deviation(size, signal.relative)} its neighbours"
                 text = f"{sample.label}: {words}"
                 yield row, Case(sample.positions[[row]], text, abs(size) / signal.floor[row])
+
+
+def gross_errors(sample: Sample, signal: Signal) -> Iterator[tuple[int, Case]]:
+    """Rows, however isolated, that are a factor away from what the rest say of both references."""
+    if len(sample) < LEAST_ROWS or np.isnan(signal.model).all():
+        return
+    model, ideal = (values - np.nanmedian(values) for values in (signal.model, signal.ideal))
+    if sample.kind == "density":  # a cubic equation is never off by a factor here
+        gross = np.abs(signal.model) > np.log(GROSS_DENSITY) + signal.floor
+    else:
+        gross = (np.abs(model) > np.log(GROSS_PRESSURE)) & (
+            ideal * np.sign(model) > np.log(GROSS_PRESSURE)
+        )
+    for row in np.flatnonzero(gross):
+        text = f"{sample.label}: {signal.label} {deviation(signal.model[row])} the starting model"
+        yield int(row), Case(sample.positions[[row]], text, abs(model[row]) / signal.floor[row])
 
 
 def _errors(

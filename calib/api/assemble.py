@@ -14,7 +14,7 @@ from calib.fitting.calibration import Calibration
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.linear import Uncertainty
 from calib.io.job import Job
-from calib.io.provenance import input_hashes, versions
+from calib.io.provenance import versions
 from calib.io.result_file import PARAMETER_COLUMNS, Record
 from calib.measurements.base import Comparison
 from calib.model.database import doubt
@@ -34,11 +34,7 @@ def assemble(
     half_width: Any = lambda values, columns: None,  # for the bands, where nothing was fitted
 ) -> Record:
     problem = calibration.problem
-    run = {
-        "versions": versions(),
-        "inputs": input_hashes(job.inputs),
-        "solver": _solver(calibration),
-    }
+    run = {"versions": versions(), "inputs": job.hashes, "solver": _solver(calibration)}
     bands = uncertainty.half_width if uncertainty else half_width
     sections = (
         _answer(calibration, uncertainty, notes),
@@ -55,6 +51,7 @@ def assemble(
     )
     warnings = [
         *_convergence(calibration),
+        *(warning for section in job.sections for warning in section.warnings),
         *summary.unsolved_warnings(calibration),
         *summary.dominance_warning(calibration),
         *model_warnings(job),
@@ -65,7 +62,7 @@ def assemble(
         job.title,
         calibration.solution is None or calibration.solution.converged,
         (*leading, *summary.lead(calibration, uncertainty)),
-        _parameters(calibration, uncertainty),
+        parameter_frame(calibration, uncertainty),
         calibration.metrics,
         calibration.points,
         tuple(dict.fromkeys(warnings)),
@@ -149,7 +146,7 @@ def _figures(calibration: Calibration, half_width: Any) -> list[Figure]:
     return [*own, *deviation_figures(datasets, calibration.points, fitted)]
 
 
-def _parameters(calibration: Calibration, uncertainty: Uncertainty | None) -> pd.DataFrame:
+def parameter_frame(calibration: Calibration, uncertainty: Uncertainty | None) -> pd.DataFrame:
     if calibration.solution is None or uncertainty is None:
         return pd.DataFrame(columns=PARAMETER_COLUMNS)
     rows = [

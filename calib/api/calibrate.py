@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from calib.api.assemble import assemble
+from calib.api.assemble import assemble, parameter_frame
 from calib.api.model import Model
 from calib.api.result import Result
 from calib.core.errors import InputError
@@ -65,9 +66,16 @@ def run_fit(job: Job, executor: Executor) -> Result:
         calibration = calibrate(plan, job.references)
         analysed = analyse(plan, calibration, wanted)
     after = calibration.after
-    record = assemble(job, calibration, analysed.uncertainty, plan.notes, analysed.sections)
+    record = partial(
+        assemble, job, calibration, analysed.uncertainty, plan.notes, analysed.sections
+    )
     pedigree = Pedigree.of(calibration, analysed.uncertainty.covariance)
-    return Result(record, Model._from_state(after.trial.state, pedigree), job)
+    return Result(
+        record,
+        Model._from_state(after.trial.state, pedigree),
+        job,
+        parameter_frame(calibration, analysed.uncertainty),
+    )
 
 
 def run_predict(job: Job, model: Model | None = None) -> Result:

@@ -1,5 +1,7 @@
 """The outcome of a fit or a prediction."""
 
+from collections.abc import Callable
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,8 +29,19 @@ def written_names(job: Job | None) -> tuple[str, ...]:
 class Result:
     """Made by `calib.fit`, `calib.predict` and `Result.load`."""
 
-    def __init__(self, record: Record, model: Model, job: Job | None = None) -> None:
-        self._record, self._model, self._job = record, model, job
+    def __init__(
+        self,
+        record: Record | Callable[[], Record],
+        model: Model,
+        job: Job | None = None,
+        parameters: pd.DataFrame | None = None,
+    ) -> None:
+        self._source, self._model, self._job, self._parameters = record, model, job, parameters
+
+    @cached_property
+    def _record(self) -> Record:
+        """The checks and the report take longer than a small fit, so they wait until asked for."""
+        return self._source() if callable(self._source) else self._source
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> "Result":
@@ -44,7 +57,7 @@ class Result:
     @property
     def parameters(self) -> pd.DataFrame:
         """name, initial, value, stderr, interval (95 %), min and max, in SI units."""
-        return self._record.parameters.copy()
+        return (self._record.parameters if self._parameters is None else self._parameters).copy()
 
     @property
     def metrics(self) -> pd.DataFrame:
@@ -55,6 +68,12 @@ class Result:
     def points(self) -> pd.DataFrame:
         """Each measured value beside the model's, in SI units."""
         return self._record.points.copy()
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The report's other tables, under keys such as "bootstrap.parameters"."""
+        sections = self._record.sections
+        return {f"{s.key}.{t.key}": t.frame.copy() for s in sections for t in s.listings}
 
     @property
     def warnings(self) -> list[str]:

@@ -10,7 +10,8 @@ from calib.core.arrays import Array
 from calib.eos import solvers
 from calib.eos.codes import Branch, Status
 from calib.eos.cubic import Cubic
-from calib.eos.kernels.continuation import CRITICAL, LN_P, LN_T, OPEN, PURE, STALLED, THIRD_PHASE
+from calib.eos.kernels.continuation import CRITICAL, OPEN, PURE, STALLED, THIRD_PHASE
+from calib.eos.kernels.curve_point import LN_P, LN_T
 from calib.eos.tracing import HIGHEST_PRESSURE, Path, Tracer
 
 MOST_SEGMENTS = 8

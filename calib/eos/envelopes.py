@@ -8,7 +8,8 @@ from calib.core.arrays import Array, Mask
 from calib.eos import solvers
 from calib.eos.codes import Branch, Root, Status
 from calib.eos.cubic import Cubic
-from calib.eos.kernels.continuation import CRITICAL, LN_RATIO, LOW_PRESSURE, TILT
+from calib.eos.kernels.continuation import CRITICAL, LOW_PRESSURE
+from calib.eos.kernels.curve_point import LN_RATIO, TILT
 from calib.eos.tracing import Path, Tracer
 
 LOWEST_PRESSURE = 1e4

@@ -9,7 +9,8 @@ import numpy as np
 from calib.core.arrays import Array
 from calib.eos.cubic import Cubic
 from calib.eos.kernels import continuation
-from calib.eos.kernels.continuation import CRITICAL, LN_P, LN_RATIO, LN_T, LN_U, THIRD_PHASE, TILT
+from calib.eos.kernels.continuation import CRITICAL, THIRD_PHASE
+from calib.eos.kernels.curve_point import LN_P, LN_RATIO, LN_T, TILT
 from calib.eos.kernels.mixing import TINY
 from calib.eos.kernels.saturation import COLDEST, HOTTEST
 from calib.eos.kernels.workspace import workspace
@@ -42,7 +43,7 @@ class Path:
     @cached_property
     def criticals(self) -> dict[int, Array]:
         """Each critical point, under the number of the point before it."""
-        apart = np.delete(self.points, np.array([LN_T, LN_P, LN_U, TILT]) - 5, axis=1)
+        apart = self.points[:, [*range(self.points.shape[1] - 5), LN_RATIO - 5]]
         found = {}
         for k in np.flatnonzero((apart[:-1] * apart[1:]).sum(axis=1) < 0):
             column = int(np.argmax(np.abs(apart[k])))
@@ -117,8 +118,8 @@ class Tracer:
         T, P, u_x, ratio = np.exp(points[:, -5:-1]).T
         present = self.z > 0
         K = np.ones((len(points), len(self.z)))
-        K[:, present] = np.exp(np.clip(points[:, :-5], -300, 300))
-        x = self.z / (1 + self.beta * (K - 1))
+        K[:, present] = np.exp(points[:, :-5])
+        x = self.z / (1 - self.beta + self.beta * K)
         x[:, 0] *= np.exp(points[:, -1])
         y = K * x
         x, y = x / x.sum(axis=1, keepdims=True), y / y.sum(axis=1, keepdims=True)

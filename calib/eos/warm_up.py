@@ -9,7 +9,7 @@ import numpy as np
 
 from calib import eos
 from calib.eos.compile import CACHE
-from calib.eos.kernels.continuation import LN_T
+from calib.eos.kernels.curve_point import LN_T
 from calib.eos.tangents import equilibrium_tangents
 from calib.eos.threads import THREADS
 from calib.eos.tracing import Tracer

@@ -11,7 +11,7 @@ from calib.core.errors import InputError
 from calib.core.sections import Section
 from calib.fitting.driver import Interrupted, Solution
 from calib.fitting.metrics import summarise
-from calib.fitting.objective import Evaluation, evaluate
+from calib.fitting.objective import Evaluation, evaluate, evaluate_at
 from calib.fitting.problem import Problem
 from calib.fitting.recipes.base import Plan
 from calib.fitting.search import Outcome
@@ -69,7 +69,7 @@ class Calibration:
 
 def starting_run(problem: Problem) -> Run:
     """The model at the start. Refuses parameters that the data cannot see."""
-    run = Run.of(problem, problem.trial(problem.start))
+    run = Run(*evaluate_at(problem, problem.start))
     _refuse_unseen(problem, run.evaluation)
     return run
 
@@ -98,7 +98,7 @@ def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
     except Interrupted as interruption:
         outcome, interrupted = Outcome(problem, interruption.solution), True
     problem, solution = outcome.problem, outcome.solution
-    after = Run.of(problem, problem.trial(solution.values))
+    after = Run(*evaluate_at(problem, solution.values))
     found = Calibration(problem, before, after, solution, others, outcome.sections, interrupted)
     if plan.report is None:
         return found

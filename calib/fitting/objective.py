@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +70,21 @@ def _with_gap(r: Array, slopes: Array, gap: Dual) -> tuple[Array, Array, Array]:
     return joined, cos * slopes + sin * gap.tangent, cos * gap.tangent - sin * slopes
 
 
+_recent: WeakKeyDictionary[Problem, dict[bytes, tuple[Trial, Evaluation]]] = WeakKeyDictionary()
+
+
+def evaluate_at(problem: Problem, values: Array) -> tuple[Trial, Evaluation]:
+    """With derivatives, at every point. A fit's first and last steps are also its before and after."""
+    recent, key = _recent.setdefault(problem, {}), values.tobytes()
+    if key not in recent:
+        trial = problem.trial(values)
+        _recent[problem] = recent = {
+            **dict([*recent.items()][-1:]),
+            key: (trial, evaluate(problem, trial)),
+        }
+    return recent[key]
+
+
 class Objective:
     """The vector whose sum of squares is minimised: weighted points first, then the priors.
 
@@ -91,7 +107,8 @@ class Objective:
 
     def for_optimiser(self, values: Array) -> tuple[Array, Array]:
         """The same, with a zero residual for each parameter that carries the slopes across gaps."""
-        evaluation = self.evaluation(values)
+        whole = all(self.used[span].any() for _, span in self.problem.spans())
+        evaluation = evaluate_at(self.problem, values)[1] if whole else self.evaluation(values)
         residuals, jacobian = self.assemble(values, evaluation)
         rows = [np.zeros((len(values), len(values)))]
         for points, slopes in evaluation.across:

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from calib.core.errors import InputError, located
 from calib.core.sections import Section
 from calib.fitting.loss import Loss
@@ -21,6 +19,7 @@ from calib.io.config import Source
 from calib.io.entries import Reading, existing_file, read_entries
 from calib.io.fluids import atmosphere
 from calib.io.model_file import read_model
+from calib.io.provenance import input_hashes
 from calib.io.starting_model import Start, changed_model, given_model, group_table, new_model
 from calib.io.support import supported
 from calib.model.mixture import Mixture
@@ -34,7 +33,8 @@ class Job:
     source: Source
     context: Context
     references: Mapping[str, State]  # unfitted models to show beside the fitted one
-    inputs: Mapping[str, Path | pd.DataFrame]
+    files: tuple[Path, ...]  # every input on disk
+    hashes: list[dict[str, str]]  # of every input, as it was when it was read
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     sections: tuple[Section, ...] = ()
@@ -43,10 +43,6 @@ class Job:
     def title(self) -> str:
         path = self.source.path
         return self.source.config.title or (path.stem if path else "Calibration")
-
-    @property
-    def files(self) -> list[Path]:
-        return [path for path in self.inputs.values() if isinstance(path, Path)]
 
     def plan(self) -> Plan:
         requests = []
@@ -83,7 +79,17 @@ def prepare(source: Source, model: State | None = None, model_file: Path | None 
         inputs[reading.file.as_posix() if on_disk else reading.entry.name] = reading.file
     by = config.validation.by if config.validation else None
     context = Context(problem, start.characterisation, solver, None if by == "none" else by)
-    return Job(source, context, references, inputs, start.notes, start.warnings, tuple(skipped))
+    files = tuple(path for path in inputs.values() if isinstance(path, Path))
+    return Job(
+        source,
+        context,
+        references,
+        files,
+        input_hashes(inputs),
+        start.notes,
+        start.warnings,
+        tuple(skipped),
+    )
 
 
 def _start(source: Source, readings: Sequence[Reading]) -> Start:

@@ -10,7 +10,7 @@ from calib.io.amounts import read_value
 from calib.io.config import ComponentConfig, Source
 from calib.model.component import Component
 from calib.model.database import identity, resolve
-from calib.model.mixture import Mixture
+from calib.model.mixture import Mixture, near_miss
 from calib.model.names import folded
 
 DIMENSIONS = {"Tc": "temperature", "Pc": "pressure", "molar_mass": "molar_mass"}
@@ -36,6 +36,16 @@ class Roster:
             place = place if own is None else self._place(own)
             with located(place) if place else nullcontext():
                 self._found[key] = resolve(name, **self.overrides.get(own or "", {}))
+        elif (
+            not own
+            and near_miss(name, [first := self._found[key].name])
+            and folded(name) != folded(first)
+            and not identity(name, synonyms=False)
+        ):
+            raise InputError(
+                f'{place and place + ": "}the database takes "{name}" and "{first}" for one compound. Use one '
+                "spelling, or define one of them under [components] with Tc, Pc and omega."
+            )
         return self._found[key]
 
     def with_key(self, key: str) -> list[str]:

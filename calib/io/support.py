@@ -25,6 +25,7 @@ class _Judge:
 
     def fault(self, names: Sequence[str]) -> str | None:
         try:
+            self.roster = Roster(self.source)
             found = [self.roster.find(name) for name in names if name]
             if len({each.name for each in found}) < len(found):
                 return "The database takes two of these names for one compound."

@@ -67,7 +67,7 @@ class Mixture:
             return name
         found = [own for own in self.names if folded(own) == folded(name)]
         # The database lists misspellings among its synonyms; a near miss is taken for one.
-        if not found and (CAS := identity(name, synonyms=not _near_miss(name, self.names))):
+        if not found and (CAS := identity(name, synonyms=not near_miss(name, self.names))):
             found = [each.name for each in self.components if _identity(each) == CAS]
         if len(found) > 1:
             raise InputError(f'"{name}" could be "{found[0]}" or "{found[1]}" in this model.')
@@ -223,7 +223,7 @@ class Mixture:
         return weights * A[:, None, None], exponents
 
 
-def _near_miss(name: str, names: Iterable[str]) -> bool:
+def near_miss(name: str, names: Iterable[str]) -> bool:
     return bool(get_close_matches(folded(name), [folded(own) for own in names], cutoff=0.9))
 
 

@@ -1,14 +1,9 @@
-"""Group refits on a long table of binaries: python groups.py VLE_CSV [PART...].
+"""Group refits on the bundled binaries: python groups.py [PART...]."""
 
-The table needs component_1, component_2, T, P, x1 and source.
-"""
-
-import json
 import resource
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -109,11 +104,7 @@ def usable(frame: pd.DataFrame) -> pd.DataFrame:
 def default(frame: pd.DataFrame, folder: Path) -> None:
     frame = usable(frame)
     for table in ("ppr78", "e-ppr78"):
-        calib.fit(config(frame, table)).save(folder / table)
-        sections = json.loads((folder / table / "result.json").read_text(encoding="utf-8"))[
-            "sections"
-        ]
-        row = sections["cross_validation"]["tables"]["quantities"]["rows"][0]
+        row = calib.fit(config(frame, table)).tables["cross_validation.quantities"].iloc[0]
         print(
             f"| {table}, {row['n']:,} points | published {row['error_initial']:.2f} %, fitted "
             f"{row['error_fitted']:.2f} %, sources left out {row['error_left_out']:.2f} % |"
@@ -126,8 +117,8 @@ def variants(frame: pd.DataFrame, folder: Path) -> None:
     sources = pd.factorize(frame["source"])[0]
     fold = np.random.default_rng(0).permutation(sources.max() + 1)[sources] % 4
     size = frame.groupby(["source", "component_1", "component_2"])["x1"].transform("size")
-    start = calib.predict(config(frame))._record
-    checks = next(s for s in start.sections if s.key == "data_checks").listings[0].frame
+    start = calib.predict(config(frame))
+    checks = start.tables["data_checks.findings"]
     split = [row for rows in checks["rows"][checks["check"] == "liquid-liquid"] for row in rows]
     print(f"| Published ppr78 | {errors(start.points).mean():.2f} % |")
     for label, weight, objective in (
@@ -145,8 +136,8 @@ def variants(frame: pd.DataFrame, folder: Path) -> None:
         print(f"| {label} | {pd.concat(found).mean():.2f} % on sources left out |", flush=True)
 
 
-def main(file: str, *parts: str) -> None:
-    frame = pd.read_csv(file)
+def main(*parts: str) -> None:
+    frame = pd.read_csv(Path(__file__).parents[1] / "data" / "binaries_vle.csv")
     print("| Case | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for part in (speed, recovery, paper, default, variants):

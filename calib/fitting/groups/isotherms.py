@@ -48,8 +48,14 @@ def kij_figure(calibration: Calibration, binaries: Mapping[str, tuple[str, ...]]
             Series(grid, after.mixture.subset(names).kij(grid)[:, 0, 1], "after"),
             Series(at, centres[label] + offsets, "measured", label="Best for one isotherm"),
         )
+        low, high = (pick(np.concatenate([s.y for s in series])) for pick in (np.nanmin, np.nanmax))
         panels.append(
-            Panel(Axis("Temperature", Unit.si("temperature")), Axis("k_ij"), series, label)
+            Panel(
+                Axis("Temperature", Unit.si("temperature")),
+                Axis("k_ij", limits=(low - 0.01, high + 0.01)),
+                series,
+                label,
+            )
         )
     caption = (
         "The most improved, the worst and the largest systems. An isotherm is not shown if it has "

@@ -127,14 +127,24 @@ def _section(by: Grouping | None, chosen: int, errors: Array | None) -> Section:
     frame = pd.DataFrame({"width [MPa]": widths, "error [%]": errors})
     series = (
         Series(widths, errors, "after", label="Linearised"),
-        Series(widths[[chosen]], errors[[chosen]], "measured", label="Chosen"),
+        Series(np.maximum(widths[[chosen]], 0.05), errors[[chosen]], "measured", label="Chosen"),
     )
     top = min(errors.max(), 1.5 * errors[0]) * 1.03
     y = Axis("Error when left out [%]", limits=(0.95 * errors.min(), top))
     figure = Figure(
         "prior",
         "The choice of the prior",
-        (Panel(Axis("Width of the prior on A [MPa]", log=True), y, series),),
+        (
+            Panel(
+                Axis(
+                    "Width of the prior on A [MPa]",
+                    log=True,
+                    limits=(0.05, max(2e3, 2 * widths[chosen])),
+                ),
+                y,
+                series,
+            ),
+        ),
     )
     listing = Listing("widths", "Widths tried", frame)
     return Section(

@@ -46,7 +46,7 @@ def binary_curve(cubic: Cubic, T: float | None = None, P: float | None = None) -
     varied = (LN_T if T is None else LN_P) - 5
     seeds = list(_saturation_seeds(tracer, T, P))
     traced: list[Array] = []
-    segments = []
+    segments: list[Segment] = []
     while seeds and len(segments) < MOST_SEGMENTS:
         seed = seeds.pop()
         back, on = (tracer.trace(seed, direction) for direction in (-1.0, 1.0))
@@ -123,7 +123,7 @@ def _segment(tracer: Tracer, points: Array, back: Path, on: Path) -> Segment:
 
 def _azeotropes(tracer: Tracer, path: Path) -> Iterator[tuple[float, float, float]]:
     volatility = path.points[:, 0] - path.points[:, 1]
-    for k in np.flatnonzero(volatility[:-1] * volatility[1:] < 0):
+    for k in np.flatnonzero(volatility[:-1] * volatility[1:] < 0).tolist():
         if k not in path.criticals:
             low, high = 0.0, 1.0
             for _ in range(30):

@@ -45,11 +45,11 @@ class Path:
         """Each critical point, under the number of the point before it."""
         apart = self.points[:, [*range(self.points.shape[1] - 5), LN_RATIO - 5]]
         found = {}
-        for k in np.flatnonzero((apart[:-1] * apart[1:]).sum(axis=1) < 0):
+        for k in np.flatnonzero((apart[:-1] * apart[1:]).sum(axis=1) < 0).tolist():
             column = int(np.argmax(np.abs(apart[k])))
             column = LN_RATIO - 5 if column == apart.shape[1] - 1 else column
             first, second = self.points[k : k + 2, column]
-            point = found[int(k)] = self.between(k, column, first / (first - second))
+            point = found[k] = self.between(k, column, first / (first - second))
             point[:-5] = point[LN_RATIO - 5] = 0.0
         return found
 
@@ -59,7 +59,7 @@ class Path:
         found = {}
         for column in (LN_T - 5, LN_P - 5):
             rising = self.tangents[:, column] > 0
-            for k in np.flatnonzero(rising[:-1] & ~rising[1:]):
+            for k in np.flatnonzero(rising[:-1] & ~rising[1:]).tolist():
                 steady = np.abs(self.tangents[k : k + 2]).min(axis=0)
                 along = int(np.argmax(steady * (self.tangents[k] * self.tangents[k + 1] > 0)))
                 span = self.points[k + 1] - self.points[k]
@@ -68,7 +68,7 @@ class Path:
                 half, square = 3 * rise - 2 * t - u, 3 * (t + u - 2 * rise)
                 share = t / (math.sqrt(max(half * half - square * t, 0.0)) - half)
                 if 0 < share < 1:
-                    found[int(k) + share] = self.between(k, along, share)
+                    found[k + share] = self.between(k, along, share)
         return found
 
     def filled(self, turns: bool = False) -> Array:
@@ -96,7 +96,7 @@ class Tracer:
         u_x, u_y = v_x / (x @ self.cubic.b) - 1, v_y / (y @ self.cubic.b) - 1
         ln_x, ln_y = np.log(np.maximum([x, y], TINY)[:, self.z > 0])
         tilt = 0.0 if self.held == TILT else ln_x[0] - ln_x[1]
-        return np.concatenate([ln_y - ln_x, np.log([T, P, u_x, u_y / u_x]), [tilt]])
+        return np.concatenate([ln_y - ln_x, np.log(np.array([T, P, u_x, u_y / u_x])), [tilt]])
 
     def trace(self, seed: Array, direction: float, through: bool = False) -> Path:
         """Toward higher P, or on a binary's curve toward more of the first component."""

@@ -57,7 +57,7 @@ def cubic_form(s: Work, p: Phase) -> float:
 
 @inner
 def liquid_side(s: Work, p: Phase, densest: float, tolerance: float) -> float:
-    """The cubic form where p, expanded at this T, first meets the spinodal; NaN if it never does."""
+    """The cubic form where p, expanded at this T, first meets the spinodal; else NaN."""
     outer = inner_ = densest
     while True:
         _curvature(s, p, inner_)

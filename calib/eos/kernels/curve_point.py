@@ -91,7 +91,7 @@ def _eliminate(s: Work, size: int) -> None:
 
 @inner
 def correct(s: Work, beta: float, held: int, given: int, reach: float) -> bool:
-    """Solve `point` and its `tangent` with two unknowns kept. No step may be longer than `reach`."""
+    """Solve `point` and its `tangent` with two unknowns kept, in steps no longer than `reach`."""
     n, X, length = s.n, s.point, math.inf
     for iteration in range(10):
         set_temperature(s, math.exp(X[n + LN_T]))

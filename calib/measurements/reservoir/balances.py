@@ -187,7 +187,7 @@ def _hoffman_order(data: "Staged", state: State, moles: Moles) -> Iterator[Findi
     names, _, K = _hoffman(data, state, moles)
     if len(names) < 3:
         return
-    inverted = K * K_INVERSION < np.fmax.accumulate(K, axis=1)
+    inverted = np.fmax.accumulate(K, axis=1) > K * K_INVERSION
     if (rows := _rows(data, inverted.any(axis=1))).size:
         listed = ", ".join(
             name for name, off in zip(names, inverted.any(axis=0), strict=True) if off

@@ -20,7 +20,7 @@ def metastable(rows: Rows, real: Array) -> Found:
     """The bubble point that the liquid would have if it did not split, if that is the nearer."""
     found = rows.system.saturation(rows.T, rows.z, Branch.BUBBLE, metastable=True)
     P = found.P.value
-    kept = (found.status == Status.OK) & ~found.liquid_liquid & (P < ceiling(rows.measured))
+    kept = (found.status == Status.OK) & ~found.liquid_liquid & (ceiling(rows.measured) > P)
     kept &= ~(np.abs(real - rows.measured) < np.abs(P - rows.measured) + 1e-6 * P)
     if not kept.any():
         return rows.none()

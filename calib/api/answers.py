@@ -36,7 +36,7 @@ class Answer:
         """A row for each point."""
         import pandas as pd
 
-        columns = {}
+        columns: dict[str, Any] = {}
         for field, value in self._values().items():
             if field in _PER_COMPONENT:
                 names = self._mixture.names

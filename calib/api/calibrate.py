@@ -51,7 +51,8 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
     """
     file = None
     if isinstance(model, str | PathLike):
-        model, file = Model.load(model), Path(model)
+        file = Path(model)
+        model = Model.load(file)
     if model is not None and not isinstance(model, Model):
         raise InputError(f"model is a calib.Model or a path, not a {type(model).__name__}.")
     return run_predict(prepare(load_source(config), model._state if model else None, file), model)

@@ -320,9 +320,8 @@ class Model:
         mixture = self._state.mixture
         least = z @ (mixture.b - mixture.volume_shifts)
         if (small := v <= least).any():
-            raise InputError(
-                f"v must be above the covolume, {least[small][0]:.6g} m3/mol, not {v[small][0]:.6g}."
-            )
+            limit, given = least[small][0], v[small][0]
+            raise InputError(f"v must be above the covolume, {limit:.6g} m3/mol, not {given:.6g}.")
         return v + z @ mixture.volume_shifts
 
     def __eq__(self, other: object) -> bool:

@@ -96,7 +96,7 @@ class Result:
     def _save(self, folder: Path) -> Path | None:
         from calib.report.page import render_page
 
-        record, job = self._record, self._job
+        record, job, interrupted = self._record, self._job, False
         with replacing(folder, written_names(job), job.files if job else ()) as draft:
             write_record(record, draft.folder)
             self._model.save(draft.folder / "model.toml")
@@ -112,10 +112,10 @@ class Result:
                 )
             except KeyboardInterrupt:
                 # The numbers are already written, and are worth more than the drawing.
-                page = None
+                interrupted = True
             else:
                 (draft.folder / "report.html").write_text(page, encoding="utf-8")
-        if page is None:
+        if interrupted:
             raise KeyboardInterrupt
         return draft.moved_to
 

@@ -59,8 +59,9 @@ def flash(
         raise InputError('A flash needs -T and -P, such as -T "350 K" -P "50 bar".')
     model = subject.open_model(names, eos, table, kij)
     feed, mixture = subject.feed(model, z, fluid), model._state.mixture
+    each_T, each_P = np.meshgrid(temperatures, pressures)
     with subject.shown_warnings():
-        found = model.flash(*(a.ravel() for a in np.meshgrid(temperatures, pressures)), feed)
+        found = model.flash(each_T.ravel(), each_P.ravel(), feed)
     for k in range(len(found.T)):
         _show_flash(
             model, feed, found, k, f"{_shown(found.T[k], T_unit)}, {_shown(found.P[k], P_unit)}"
@@ -118,7 +119,8 @@ def envelope(
 
     if (T or P) and (z or fluid or quality or (T and P)):
         raise InputError(
-            "-T or -P asks for a whole diagram, so it goes with no other of -T, -P, -z, --fluid and --quality."
+            "-T or -P asks for a whole diagram. Give one of the two, and no -z, --fluid or "
+            "--quality."
         )
     model = subject.open_model(names, eos, table, kij)
     if T or P:

@@ -74,7 +74,7 @@ _recent: WeakKeyDictionary[Problem, dict[bytes, tuple[Trial, Evaluation]]] = Wea
 
 
 def evaluate_at(problem: Problem, values: Array) -> tuple[Trial, Evaluation]:
-    """With derivatives, at every point. A fit's first and last steps are also its before and after."""
+    """With derivatives, at every point. A fit's first and last steps serve as before and after."""
     recent, key = _recent.setdefault(problem, {}), values.tobytes()
     if key not in recent:
         trial = problem.trial(values)

@@ -113,7 +113,8 @@ def _replaced(source: Source, readings: Sequence[Reading], model: State) -> Star
 
 def _references(source: Source, start: State) -> tuple[dict[str, State], dict[str, Path]]:
     """PPR78 as published: the same components, with every k_ij from a table."""
-    states, files = {}, {}
+    states: dict[str, State] = {}
+    files: dict[str, Path] = {}
     for written in source.config.model.compare_with:
         with located(f"{source.place}, [model] compare_with"):
             table, read = group_table(written, source)

@@ -24,7 +24,8 @@ def envelope_figure(
         for fraction, line in lines.items()
     ]
     if whole.critical:
-        series.append(Series(*np.array([whole.critical]).T, "landmark"))
+        T, P = np.array([whole.critical]).T
+        series.append(Series(T, P, "landmark"))
     if tops := [point for point in (whole.cricondenbar, whole.cricondentherm) if point]:
         T, P = np.array(tops).T
         series.append(Series(T, P, "measured", label="Highest P and T", open_markers=True))
@@ -58,15 +59,16 @@ def binary_figure(
 def k_value_figures(
     mixture: Mixture, z: Array, T: float, P: float, T_unit: Unit, P_unit: Unit
 ) -> list[Figure]:
-    """Along the isotherm and the isobar through one state, wherever they have a vapour and a liquid."""
+    """Along the isotherm and the isobar through one state, where a vapour meets a liquid."""
     cubic, present = mixture.cubic, np.flatnonzero(z)
     shown = present[
         np.linspace(0, len(present) - 1, min(len(present), MOST_COMPONENTS)).astype(int)
     ]
-    Tc, feeds = cubic.Tc[present], np.broadcast_to(z, (POINTS, len(z)))
+    feeds = np.broadcast_to(z, (POINTS, len(z)))
+    cold, hot = 0.4 * float(z @ cubic.Tc), 1.1 * float(cubic.Tc[present].max())
     lines = {
         "P": (Axis("Pressure", P_unit, log=not P_unit.offset), min(1e4, P), max(SHOWN_PRESSURE, P)),
-        "T": (Axis("Temperature", T_unit), min(0.4 * (z @ cubic.Tc), T), max(1.1 * Tc.max(), T)),
+        "T": (Axis("Temperature", T_unit), min(cold, T), max(hot, T)),
     }
     figures = []
     for varied, (axis, low, high) in lines.items():

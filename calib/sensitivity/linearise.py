@@ -73,7 +73,10 @@ def _run(
     equilibrium_tangents(
         float(cubic.delta1),
         float(cubic.delta2),
-        *map(_plain, (a, da, cubic.b, db)),
+        _plain(a),
+        _plain(da),
+        _plain(cubic.b),
+        _plain(db),
         phases.kind.astype(np.int64),
         rows,
         _plain(dz),

@@ -28,8 +28,8 @@ class Response:
         ]
         self._laws = self._find_laws(index) if index.laws else []
         self._terms = self._find_terms(index) if index.terms and mixture.table is not None else []
-        entries = (*self._properties, *self._laws, *self._terms)
-        used = sorted({column for entry in entries for column in entry[-1]}.union(more))
+        slopes = [entry[2] for entry in (*self._properties, *self._terms)]
+        used = sorted(set(more).union(*slopes, *(entry[3] for entry in self._laws)))
         self._position = {column: k for k, column in enumerate(used)}
         self.columns = np.array(used, dtype=np.intp)
         self.p = len(used)
@@ -93,7 +93,7 @@ class Response:
     def attraction(self, T: Array) -> tuple[Dual, Array]:
         """a_ij (N, n, n) and its slope in T. An isotherm gets one row for all."""
         first = float(T[0])
-        if first != T[-1] or (first != T).any():
+        if first != T[-1] or np.any(first != T):
             return self._attraction(T)
         if first not in self._isotherms:
             self._isotherms[first] = self._attraction(T[:1])

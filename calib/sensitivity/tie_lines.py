@@ -71,8 +71,8 @@ def _splitting_feed(system: System, T: Array, P: Array, known: Array, dew: np.nd
             more = ok & (np.abs(step) * z[:, 0] * z[:, 1] > 0.2 * width)
             rows, logit = rows[more], (logit + step)[more]
     rows = np.flatnonzero(eos.stability(system.cubic, T, P, feed).stable)
-    for step in (0.0, *_LADDER):
+    for offset in (0.0, *_LADDER):
         if len(rows):
-            feed[rows] = _fractions(start[rows] + step)
+            feed[rows] = _fractions(start[rows] + offset)
             rows = rows[eos.stability(system.cubic, T[rows], P[rows], feed[rows]).stable]
     return feed

@@ -13,9 +13,8 @@ BUNDLED = Path(__file__).parents[1] / "data" / "binaries_vle.csv"
 
 
 def main(*files: str | Path) -> None:
-    print(
-        "| Table | Binaries | Outcomes | Median error, before and after | Slowest |\n|---|---|---|---|---|"
-    )
+    print("| Table | Binaries | Outcomes | Median error, before and after | Slowest |")
+    print("|---|---|---|---|---|")
     for file in files:
         outcomes, errors, slowest = Counter[str](), [], 0.0
         for names, rows in pd.read_csv(file).groupby(["component_1", "component_2"]):
@@ -31,9 +30,8 @@ def main(*files: str | Path) -> None:
             errors.append(result.metrics.loc[0, ["aad_initial", "aad"]].astype(float))
         before, after = pd.DataFrame(errors).median()
         listed = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common())
-        print(
-            f"| {Path(file).name} | {outcomes.total()} | {listed} | {before:.1f} %, {after:.1f} % | {slowest:.1f} s |"
-        )
+        figures = f"{before:.1f} %, {after:.1f} % | {slowest:.1f} s"
+        print(f"| {Path(file).name} | {outcomes.total()} | {listed} | {figures} |")
 
 
 if __name__ == "__main__":

@@ -118,9 +118,8 @@ def speed() -> None:
     threads.THREADS = 1
     for label, peer, count, ours, theirs in comparisons():
         own, other = best(ours, theirs)
-        print(
-            f"| {label} | {shown(own / count)} | {peer}, {shown(other / count)} | {other / own:.1f}× |"
-        )
+        times = f"{shown(own / count)} | {peer}, {shown(other / count)}"
+        print(f"| {label} | {times} | {other / own:.1f}× |")
 
 
 def failures() -> None:
@@ -170,9 +169,8 @@ def commands() -> None:
             return time.perf_counter() - start
 
         print(f"| The demo, with its first compilation | {run('fit', DEMO):.1f} s |")
-        print(
-            f"| The demo again, plots included | {np.median([run('fit', DEMO) for _ in range(3)]):.1f} s |"
-        )
+        again = np.median([run("fit", DEMO) for _ in range(3)])
+        print(f"| The demo again, plots included | {again:.1f} s |")
         print(f"| `calib --help` | {np.median([run('--help') for _ in range(5)]):.2f} s |")
 
 

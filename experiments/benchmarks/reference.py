@@ -74,14 +74,13 @@ def lowest_distance(
     ln_phi(a, b, P, z, 0, own)
     level, lowest = np.log(z) + own, 0.0
     for k in range(2 * len(starts)):
-        if k % 2 and ln_phi(a, b, P, starts[k // 2], 1, own) == ln_phi(
-            a, b, P, starts[k // 2], 2, own
-        ):
-            if starts[k // 2].max() > 1:  # a pure start with one root
-                continue
+        start = starts[k // 2]
+        pure_vapor = k % 2 and start.max() > 1
+        if pure_vapor and ln_phi(a, b, P, start, 1, own) == ln_phi(a, b, P, start, 2, own):
+            continue
         damping, last = 1.0, np.inf
         for i in range(n):
-            ln_w[i] = np.log(starts[k // 2, i])
+            ln_w[i] = np.log(start[i])
         for iteration in range(150):
             top, total = ln_w.max(), 0.0
             for i in range(n):

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from multiprocessing import Pool
 from typing import Any
 
@@ -126,7 +127,7 @@ def equilibrium_fault(
 
 
 def boundaries(p: Problem, isobaric: bool) -> Iterator[tuple[float, bool, bool]]:
-    """By brute force, from the vapour's end: P or T, whether it closes a region, and if a bubble."""
+    """By brute force, from the vapour's end: P or T, if it closes a region, and if a bubble."""
 
     def test(value: float, *known: Array) -> tuple[float, Array]:
         T, P = (value, p.P) if isobaric else (p.T, value)
@@ -136,7 +137,7 @@ def boundaries(p: Problem, isobaric: bool) -> Iterator[tuple[float, bool, bool]]
     if isobaric:
         grid = np.geomspace(1.5 * p.Tc.max(), 0.15 * p.Tc.min(), 60)
     last, w = test(grid[0])
-    for before, after in zip(grid, grid[1:], strict=False):
+    for before, after in pairwise(grid):
         now, trial = test(after, w)
         if (closes := last < -CLEARLY) != (now < -CLEARLY):
             inside, outside, own = (before, after, w) if closes else (after, before, trial)

@@ -24,8 +24,8 @@ def test_a_known_kij_comes_back_from_any_start(kij_config, bubble_points, start)
 
 @pytest.mark.parametrize("start", [-0.1, 0.0, 0.25])
 @pytest.mark.parametrize("index", [0, 1])
-def test_reference_cases_taken_as_data(shared_data, index, start):
-    case = json.loads((shared_data / "solver_cases.json").read_text("utf-8"))[index]
+def test_reference_cases_taken_as_data(root, index, start):
+    case = json.loads((root / "tests" / "eos" / "solver_cases.json").read_text("utf-8"))[index]
     names = case["components"]
     constants = {
         name: {"Tc": f"{Tc} K", "Pc": f"{Pc} Pa", "omega": omega}

@@ -88,7 +88,8 @@ def read_systems(entry: Entry, mixture: Mixture, notes: list[str]) -> tuple[Rows
         order = [own.index(name) for name in names]
         x, x_stated = _phase(table, "x", positions, slots, mixture, scaled)
         y, y_stated = _phase(table, "y", positions, slots, mixture, scaled)
-        blocks[names].append(_Block(positions, *(a[:, order] for a in (x, y, x_stated, y_stated))))
+        stated = x_stated[:, order], y_stated[:, order]
+        blocks[names].append(_Block(positions, x[:, order], y[:, order], *stated))
     note_rows(notes, table, sorted(set(scaled)), "the fractions were scaled to add up to 1")
     if any(unit.basis == "mass" for unit in table.units.values()):
         notes.append("Mass fractions were converted to mole fractions.")

@@ -165,7 +165,7 @@ def _by_composition(system: System, task: _Task) -> Prediction:
 
 
 def _whole(fractions: Array) -> Mask:
-    return ~np.isnan(fractions).any(axis=1)
+    return ~np.isnan(fractions.sum(axis=1))
 
 
 def _marked_as_dew(table: Table, notes: list[str]) -> Mask:

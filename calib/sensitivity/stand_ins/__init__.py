@@ -1,6 +1,6 @@
 """Finite stand-ins for the saturation points that a trial model lacks: docs/unsolved-points.md."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,13 +22,12 @@ _BUBBLE_INSTEAD = "no dew point near the measured one: the model has a bubble po
 def saturation_or_stand_in(
     system: "System", T: Array, z: Dual | Array, branch: Branch | None, measured: Array
 ) -> Reached:
-    dew = branch not in (Branch.BUBBLE, Branch.HIGHEST)
-    found = _dew(system, T, z, branch, measured) if dew else system.saturation(T, z, branch)
-    status = (
-        found.status
-        if dew
-        else np.where(found.closed | (found.status > 0), found.status, Status.OPEN)
-    )
+    if branch is Branch.BUBBLE or branch is Branch.HIGHEST:
+        dew, found = False, system.saturation(T, z, branch)
+        status = np.where(found.closed | (found.status > 0), found.status, Status.OPEN)
+    else:
+        dew, found = True, _dew(system, T, z, branch, measured)
+        status = found.status
     ok, nothing = status == Status.OK, Dual.constant(np.zeros(len(T)), system.p)
     doubtful = (
         ~ok if dew else ~ok | found.liquid_liquid | (found.P.value > unstable.ceiling(measured))
@@ -91,11 +90,12 @@ def _dew(
     better = (cost < np.nan_to_num(miss[rows], nan=np.inf)) | (
         (branch == Branch.DEW_UPPER) & (top.status == Status.OK) & ~top.bubble
     )
-    fields = []
-    for own, other in zip(lower, top, strict=True):
+
+    def merged(own: Any, other: Any) -> Any:
         if isinstance(own, Dual):
-            fields.append(own.put(rows[better], other[better]))
-        else:
-            fields.append(own.copy())
-            fields[-1][rows[better]] = other[better]
-    return Saturation(*fields)
+            return own.put(rows[better], other[better])
+        own = own.copy()
+        own[rows[better]] = other[better]
+        return own
+
+    return Saturation(*map(merged, lower, top))

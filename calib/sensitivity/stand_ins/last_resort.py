@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from calib.core.arrays import Array
-from calib.sensitivity.dual import Dual, Operand
+from calib.sensitivity.dual import Dual
 from calib.sensitivity.stand_ins.rows import Found, Rows
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ TEMPERATURE_WEIGHT = 4.0  # 1 % in temperature counts as 4 % in pressure, as the
 _SIZE, _STEEPNESS = 0.5, 0.1
 
 
-def last_resort(system: "System", T: Array, z: Operand) -> Dual:
+def last_resort(system: "System", T: Array, z: Dual | Array) -> Dual:
     """A large gap that falls with the mixture's mean k_ij, 1 - a/(sum z_i sqrt(a_i))^2.
 
     Critical points and closed phase boundaries are lost when unlike molecules attract each other

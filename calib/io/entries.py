@@ -63,11 +63,11 @@ def read_entries(source: Source, atmosphere: Callable[[str | None], float]) -> l
 
 
 def _kind(name: str) -> type[Dataset]:
-    if name not in KINDS:
+    if (kind := KINDS.get(name.strip().lower())) is None:
         raise InputError(
             f'no type "{name}".{did_you_mean(name, KINDS)} The types are {", ".join(KINDS)}.'
         )
-    return KINDS[name]
+    return kind
 
 
 def _file(file: Any, folder: Path) -> Path | pd.DataFrame:
@@ -124,7 +124,7 @@ def _option(value: Any, option: Option) -> Any:
         return read_value(value, option.holds)
     if not isinstance(value, str):
         raise InputError(f"should be text in quotes, not {value!r}.")
-    if option.choices and value not in option.choices:
+    if option.choices and (value := value.strip().lower()) not in option.choices:
         choices = " or ".join(f'"{choice}"' for choice in option.choices)
         raise InputError(f'should be {choices}, not "{value}".')
     return value

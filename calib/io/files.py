@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "mac_roman", "cp850")
+_ASIAN_PAGES = ["gb18030", "cp932", "cp949", "cp950"]
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _DEGREES = re.compile("° ?[CFR]\\b|℃", re.IGNORECASE)
 _SAMPLE_BYTES = 65_536
 _DEEP_KEY = re.compile(
@@ -66,8 +68,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"damaged {encoding.upper()} text at byte {error.start}.") from None
-        guess = _code_page(data)
-        text = data.removeprefix(codecs.BOM_UTF8).decode(guess, errors="replace")
+        text, guess = _legacy(data.removeprefix(codecs.BOM_UTF8))
     # DOS programs end a file with Ctrl-Z, and joined files hold a mark at each seam.
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:
@@ -90,15 +91,31 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _legacy(data: bytes) -> tuple[str, str]:
+    sample = data[:_SAMPLE_BYTES].decode(errors="surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", sample))
+    if len(re.findall("[^\0-\x7f]", sample)) > 2 * stray:  # UTF-8, edited in another program
+        return data.decode(errors="surrogateescape").translate(_STRAY_BYTES), "UTF-8 and cp1252"
+    page = _code_page(data)
+    return data.decode(page, errors="replace"), page
+
+
 def _code_page(data: bytes) -> str:
     """Tables are nearly all ASCII, so a degree sign says more than letter statistics do."""
-    sample = data[:_SAMPLE_BYTES]
+    head = data[:_SAMPLE_BYTES]
+    words = re.findall(rb"[^\s,;\"]++", head)
+    sample = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best():
+        if re.fullmatch(rb"(?:[\xa8\xb0\xb8\xb9\xc0-\xff]|[^\x80-\xff])*+", sample):
+            return "cp1251"  # in the Asian pages, nearly any text has bytes outside this range
+        chinese, korean = (sample.decode(page, "replace") for page in ("gb2312", "euc_kr"))
+        if "\ufffd" not in chinese and re.search("[^\0-\x7f가-힣]", korean):
+            return "gb18030"  # a few words are too few for the detector to tell these two apart
+        if best := from_bytes(sample, cp_isolation=_ASIAN_PAGES).best():
             return best.encoding
-    marked = (page for page in _CODE_PAGES if _DEGREES.search(sample.decode(page, "replace")))
+    marked = (page for page in _CODE_PAGES if _DEGREES.search(head.decode(page, "replace")))
     return next(marked, _CODE_PAGES[0])
 
 

@@ -1,4 +1,4 @@
-"""Read model.toml, which holds a whole model and needs no database. See docs/export.md."""
+"""Read model.toml, which holds a whole model and needs no database. See docs/model-file.md."""
 
 from collections.abc import Mapping
 from math import fsum
@@ -113,7 +113,7 @@ def _state(file: _File, place: str) -> State:
     components = []
     for name, entry in file.components.items():
         with located(f"{place}, [components.{name}]"):
-            given = _in_si(entry) | {"estimated": tuple(entry.estimated)}
+            given: dict[str, Any] = _in_si(entry) | {"estimated": tuple(entry.estimated)}
             components.append(Component(name, **given))
     with located(f"{place}, [group_table]"):
         table = _table(file.group_table) if file.group_table else None
@@ -126,8 +126,8 @@ def _state(file: _File, place: str) -> State:
     fluids = {}
     for name, fluid in file.fluids.items():
         with located(f"{place}, [fluids.{name}]"):
-            composition = _composition(fluid.composition, mixture)
-            fluids[name] = Fluid(**_in_si(fluid) | {"composition": composition})
+            given = _in_si(fluid) | {"composition": _composition(fluid.composition, mixture)}
+            fluids[name] = Fluid(**given)
     with located(f"{place}, [fractions]"):
         fractions = {key: tuple(map(mixture.find, parts)) for key, parts in file.fractions.items()}
         if not all(fractions.values()):

@@ -1,6 +1,7 @@
 """A model's components and k_ij matrix as CSV or as a workbook, for process simulators."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ _SHIFT = "The molar volume is v = v_EOS - sum(x_i c_i), where c = shift * b."
 def write_model_csv(snapshot: Snapshot, path: Path) -> tuple[str, ...]:
     """One rectangular table: a row for each component, ending in its row of the matrix."""
     frame = _components(snapshot).assign(eos=snapshot.equation)
-    if snapshot.temperature is not None:
+    if snapshot.fixed:
         frame["kij valid at T [K]"] = snapshot.temperature
     matrix = pd.DataFrame(snapshot.kij, columns=[f"kij: {n}" for n in snapshot.mixture.names])
     write_csv(pd.concat([frame, matrix], axis=1), path)
@@ -27,7 +28,7 @@ def write_model_workbook(snapshot: Snapshot, path: Path) -> tuple[str, ...]:
 
     names, frame = snapshot.mixture.names, _components(snapshot)
     notes = [f"Equation of state: {snapshot.equation}.", *snapshot.notes, _SHIFT]
-    sheets: dict[str, list[list[object]]] = {
+    sheets: dict[str, list[list[Any]]] = {
         "components": [list(frame.columns), *frame.to_numpy().tolist()],
         "kij": [["component", *names], *([n, *snapshot.kij[i]] for i, n in enumerate(names))],
         "notes": [["notes"], *([note] for note in notes)],

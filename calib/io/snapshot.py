@@ -13,6 +13,7 @@ class Snapshot:
     mixture: Mixture
     kij: Array
     temperature: float | None
+    fixed: bool  # the k_ij hold only at that temperature
     fluid_name: str | None
     fluid: Fluid | None
     notes: tuple[str, ...]  # for the file and for the terminal
@@ -30,14 +31,17 @@ class Snapshot:
 
 def take_snapshot(state: State, fluid_name: str | None, temperature: float | None) -> Snapshot:
     """The temperature is the one asked for, else the fluid's, else that of the model's data."""
-    mixture, notes = state.mixture, []
+    mixture, notes = state.mixture, list(state.notes)
     if fluid_name is None and len(state.fluids) == 1:
         (fluid_name,) = state.fluids
     elif fluid_name is None and state.fluids:
-        notes.append(f"No composition is written. Choose a fluid: {', '.join(state.fluids)}.")
+        notes.append(
+            f"No composition is written. Choose one with --fluid: {', '.join(state.fluids)}."
+        )
     fluid = None if fluid_name is None else find_fluid(state, fluid_name)
     temperature = temperature or (fluid.temperature if fluid else None) or state.temperature
-    if mixture.grouped.any() or not all(law.constant for law in mixture.pairs.values()):
+    fixed = not all(law.constant for law in mixture.pairs.values()) or bool(mixture.grouped.any())
+    if fixed:
         if temperature is None:
             raise InputError(
                 "This model's k_ij depend on temperature, and it does not record that of its "
@@ -48,7 +52,7 @@ def take_snapshot(state: State, fluid_name: str | None, temperature: float | Non
             f"({temperature - 273.15:.6g} degC), and reproduce the model only there."
         )
     kij = mixture.kij(temperature or 298.15)
-    return Snapshot(mixture, kij, temperature, fluid_name, fluid, tuple(notes))
+    return Snapshot(mixture, kij, temperature, fixed, fluid_name, fluid, tuple(notes))
 
 
 def find_fluid(state: State, name: str) -> Fluid:

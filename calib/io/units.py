@@ -91,9 +91,10 @@ _VOLUMES = _spellings(
 _PLAIN = {"", "-", "--", "1", "/", "none", "dimensionless", "unitless", "adim", "ratio"}
 _PARTS = _spellings({"frac fraction fractions fract fr": 1.0, "%": 1e-2, "ppm": 1e-6})
 _PART = "|".join(sorted(_PARTS, key=len, reverse=True))
-_BASIS = "molar|moles|mole|mol|mass|weight|wt|w/w"
+_BASIS = "molar|moles|mole|mol|mass|weight|wt|w/w|m/m|mol/mol"
 _COMPOSITION = re.compile(rf"({_BASIS})({_PART})|({_PART})(?:by)?({_BASIS})?")
 _SHARE = re.compile(rf"(vol|volume|liquid|mole?)?({_PART})(?:by)?(vol|volume|mole?)?(?:of(.+))?")
+_POWER_OF_TEN = re.compile(r"10\^(-?\d) ?[·*]? ?([^\W\d].*)")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 
 
@@ -156,8 +157,8 @@ def _molar_mass(key: str) -> dict[str, Any] | None:
 def _composition(key: str) -> dict[str, Any] | None:
     if key in _PLAIN or key in ("mol/mol", "kmol/kmol", "molfraction"):
         return {}
-    if key in ("kg/kg", "g/g", "w/w"):
-        return {"basis": "mass"}
+    if key in ("kg/kg", "g/g", "w/w", "m/m", "g/100g"):
+        return {"basis": "mass", "scale": 0.01 if "100" in key else 1.0}
     if not (match := _COMPOSITION.fullmatch(key)):
         return None
     basis = "mole" if (match[1] or match[4] or "mol").startswith("mol") else "mass"
@@ -206,9 +207,16 @@ _READERS: dict[str, Callable[[str], dict[str, Any] | None]] = {
 def known_unit(text: str, dimension: str) -> Unit | None:
     """The unit if it is a usual one. A gauge unit still lacks its offset."""
     label = " ".join(text.split())
-    fields = _READERS[dimension](_squeeze(label)) if len(label) <= _LONGEST_UNIT else None
+    if len(label) > _LONGEST_UNIT:
+        return None
+    power = _POWER_OF_TEN.fullmatch(label.replace("−", "-"))
+    fields = _READERS[dimension](_squeeze(power[2] if power else label))
     if fields is None:
         return None
+    if power:
+        if dimension == "temperature" or fields.get("qualifier") == "API":
+            return None
+        fields["scale"] = fields.get("scale", 1.0) * 10.0 ** int(power[1])
     if dimension == "share" and fields.get("qualifier"):
         written = re.split(r"(?i)\bof\b|%", label)[-1].strip(" _")
         fields["qualifier"] = written

@@ -9,6 +9,7 @@ from calib.core.errors import InputError, did_you_mean
 from calib.io.e300.keywords import FLAGS, KNOWN
 
 MAX_VALUES = 200_000  # in a whole deck; the BIC of 200 components holds 19,900
+_OF_WORDS = ("CNAMES", "FILEUNIT")  # whose values may look like keywords
 
 # A quoted text, a comment, the slash that ends a record, a bare word, or a stray quote.
 _TOKEN = re.compile(r"""(?:\d{1,9}\*)?(?:'[^']*'|"[^"]*")|--|/|(?:[^\s,/'"-]|-(?!-))++|['"]""")
@@ -59,6 +60,8 @@ def read_records(text: str, origin: str) -> dict[str, Record]:
     for number, token in _tokens(text):
         total += 1
         if current is not None and token != "/":
+            if token.upper() in KNOWN and current.keyword not in _OF_WORDS:
+                raise current.error(f"has no / to end it before {token} in line {number}.")
             count, value = _repeated(token, current)
             total += count - 1
             current.values.extend([value] * min(count, MAX_VALUES))

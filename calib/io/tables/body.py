@@ -9,10 +9,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from calib.core.arrays import Mask
+from calib.core.arrays import Indices, Mask
 from calib.core.tables import Column
+from calib.io.tables.blocks import read_blocks
 from calib.io.tables.cells import is_missing, is_unit, read_number, resembles_numbers
-from calib.io.tables.conditions import stated_conditions
+from calib.io.tables.conditions import block_conditions
 from calib.io.tables.delimited import ANY_GAPS, WIDE_GAPS
 from calib.io.tables.grid import Grid, quoted, row_list
 from calib.io.tables.headers import clean, understand
@@ -21,8 +22,12 @@ from calib.io.tables.numbers import Scan, scan_column
 from calib.io.tables.request import Request
 
 _MOST_QUOTED_ROWS = 20
+_ROUNDED_SUM = 2e-3
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]$|#+$)|//|!|% ")
-_SUMMARY = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|average|mean|count)\b[^\d]{0,12}")
+_SUMMARY = re.compile(
+    r"(?i)(grand |sub-?)?(totals?|sum|average|avg|mean|median|count|min(imum)?|max(imum)?"
+    r"|std|stdev|standard dev\w*|uncertaint(y|ies))\b[^\d]{0,12}"
+)
 _PAGE = re.compile(r"(?i)\bpage\b|\bcont(inued|'?d|\.)")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}([ T][\d:.]+Z?)?")
 
@@ -48,21 +53,23 @@ def find_body(grid: Grid, heading: Heading, request: Request) -> Body:
     rows = grid.take(slice(heading.last + 1, None))
     scans = {position: scan_column(rows, position) for position in heading.numeric}
     filled = rows.filled()
-    blank = ~filled.any(axis=1)
+    blank = np.asarray(~filled.any(axis=1))
     numeric, bad = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
     for scan in scans.values():
         numeric |= ~np.isnan(scan.values) | (scan.unusual & (filled.sum(axis=1) > 1))
         bad |= scan.bad
     doubtful = ~blank & (bad | ~numeric | _labelled(rows, heading))
     sure = np.flatnonzero(numeric & ~doubtful)
-    end = sure[-1] if len(sure) else len(rows)
-    gap = end + np.argmax(np.append(blank[end:], True))  # where the table visibly stops
+    end = int(sure[-1]) if len(sure) else len(rows)
+    gap = end + int(np.argmax(np.append(blank[end:], True)))  # where the table visibly stops
     header_rows = [grid.row(position) for position in range(heading.first, heading.last + 1)]
     roles = {
-        row: _role(rows.row(row), header_rows, heading, request, below=row > gap)
+        row: _role(rows.row(row), header_rows, heading, request, row < end, row > gap)
         for row in np.flatnonzero(doubtful).tolist()
     }
-    others = {row: role for row, role in roles.items() if role is not Role.DATA}
+    if _is_bare_total(rows, sure, scans, heading):
+        roles = dict(sorted((roles | {end: Role.NOTE}).items()))
+    others: dict[int, Role] = {row: role for row, role in roles.items() if role is not Role.DATA}
     data = ~blank
     data[list(others)] = False
     if not data.any():
@@ -75,7 +82,7 @@ def find_body(grid: Grid, heading: Heading, request: Request) -> Body:
     kept = rows if data.all() else rows.take(data)
     notes = _check_widths(kept, grid, heading, request)
     asides = titles + [(rows.lines[row], rows.row(row)) for row in others]
-    stated, used = _conditions(asides, kept, grid.lines[heading.first], heading, request)
+    stated, used = read_blocks(asides, kept, grid.lines[heading.first], heading, request)
     texts = [(line, " ".join(filter(None, cells))) for line, cells in asides]
     notes += [
         f"Row {line} {'gives a condition' if line in used else 'is not data'}: {quoted(text)}."
@@ -104,9 +111,27 @@ def _labelled(rows: Grid, heading: Heading) -> Mask:
     return found
 
 
+def _is_bare_total(rows: Grid, sure: Indices, scans: dict[int, Scan], heading: Heading) -> bool:
+    """Whether the last row lacks the name that each needs, and holds the sum of those above."""
+    names = [at for at, m in heading.meanings.items() if m.column.required and at not in scans]
+    if len(sure) < 3 or not names or rows.row(sure[-1])[names[0]]:
+        return False
+    return any(
+        np.isclose(np.nansum(scan.values[sure[:-1]]), scan.values[sure[-1]], rtol=_ROUNDED_SUM)
+        for at, scan in scans.items()
+        if heading.meanings[at].column.dimension == "composition"
+    )
+
+
 def _role(
-    cells: list[str], header_rows: list[list[str]], heading: Heading, request: Request, below: bool
+    cells: list[str],
+    header_rows: list[list[str]],
+    heading: Heading,
+    request: Request,
+    inside: bool,
+    below: bool,
 ) -> Role:
+    """A row is `inside` if data follows it, and `below` if it follows the last gap."""
     written = [cell for cell in cells if cell]
     if is_rule(cells):
         return Role.NOTE
@@ -115,7 +140,7 @@ def _role(
     values = [cells[position] for position in heading.numeric if cells[position]]
     numbers = [cell for cell in values if read_number(cell)]
     words = [cell for cell in values if not read_number(cell) and not is_missing(cell)]
-    if len(numbers) <= 1 and _row_conditions(cells, heading, request):
+    if len(numbers) <= 1 and block_conditions(cells, request.spec):
         return Role.CONDITION
     if not numbers and _is_header(written, words, heading, request):
         return Role.HEADER
@@ -135,10 +160,16 @@ def _role(
     if (slips and not (sentence and written[0] not in slips)) or (values and not words):
         return Role.DATA
     if len(written) == 1:
-        return Role.DATA if len(written[0]) > 9 and resembles_numbers(written[0]) else Role.NOTE
+        unsplit = len(written[0]) > 9 and not _DATE.fullmatch(written[0])
+        return Role.DATA if unsplit and resembles_numbers(written[0]) else Role.NOTE
     named = any(cells[at] for at, m in heading.meanings.items() if m.column.dimension == "text")
-    one_word_each = bool(words) and all(" " not in cell for cell in words)
-    return Role.DATA if named and one_word_each and not (below or sentence) else Role.NOTE
+    if not (named and words) or below:
+        return Role.NOTE
+    # "H2S, trace" and "carbon dioxide, about 0.4" are rows with a slip, not remarks.
+    spaces = max(cell.count(" ") for cell in words)
+    brief = spaces < 2 and written[0].count(" ") < 3 and ":" not in written[0]
+    likely = inside or any(re.search(r" \d*[.,]\d+$", cell) for cell in words)
+    return Role.DATA if (brief and likely) or not (spaces or sentence) else Role.NOTE
 
 
 def _plain(cells: list[str]) -> list[str]:
@@ -151,14 +182,6 @@ def _is_header(written: list[str], words: list[str], heading: Heading, request: 
     bracketed = sum(cell.endswith(("]", ")")) for cell in written)
     covers = len(words) == len(heading.numeric) > 1 and not any(map(resembles_numbers, words))
     return known > 1 or units > 0 or bracketed > 1 or (covers and not _COMMENT.match(written[0]))
-
-
-def _row_conditions(cells: list[str], heading: Heading, request: Request) -> dict[Column, str]:
-    written = [cell for cell in cells if cell]
-    number = read_number(written[0]) if len(written) == 1 else None
-    if number and number.unit:  # "313.15 K" alone on its line
-        return stated_conditions([f"T = {written[0]}"], request.spec)
-    return stated_conditions(cells, request.spec)
 
 
 def _refuse_second_table(
@@ -213,29 +236,8 @@ def _check_widths(rows: Grid, grid: Grid, heading: Heading, request: Request) ->
             if not spaced:
                 cure = "Give every column a header, and put numbers that hold a comma in quotes."
             raise request.fault(
-                f"{rows.widths[row]} fields stand under {expected} headers. {cure}", rows.lines[row]
+                f"the header has {expected} fields, and this row {rows.widths[row]}. {cure}",
+                rows.lines[row],
             )
     short = rows.lines[rows.widths <= max(heading.meanings)]
     return [f"The last cells were taken as empty in short {row_list(short)}."] if len(short) else []
-
-
-def _conditions(
-    asides: list[tuple[int, list[str]]], rows: Grid, top: int, heading: Heading, request: Request
-) -> tuple[dict[Column, list[str]], set[int]]:
-    """Each stated condition for the rows below it, and the lines that were used."""
-    statements: dict[Column, dict[int, str]] = {}
-    for line, cells in asides:
-        if line < rows.lines[-1]:
-            for column, value in _row_conditions(cells, heading, request).items():
-                statements.setdefault(column, {})[line] = value
-    present = {meaning.column.name for meaning in heading.meanings.values()}
-    stated, used = {}, set()
-    for column, by_line in statements.items():
-        # A title's value may be nominal, so it serves only where nothing else can.
-        wanted = column.required or column.name in request.from_titles
-        if max(by_line) > top or (wanted and column.name not in present):
-            values = ["", *by_line.values()]
-            blocks = np.searchsorted(list(by_line), rows.lines)
-            stated[column] = [values[block] for block in blocks.tolist()]
-            used |= set(by_line)
-    return stated, used

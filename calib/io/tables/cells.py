@@ -20,6 +20,12 @@ _NUMBER = re.compile(
     r" ?(?P<unit>[^*†‡]*?) ?[*†‡]*",
     re.ASCII,
 )
+# What may follow a value without changing it: its uncertainty, a footnote mark, or the label of
+# the saturation point. In "0.25 ± 2 %" the sign may belong to either number, so that is no value.
+_REMARK = re.compile(
+    r"(?<=\d)(?: ?(?:±|\+/-) ?\d[\d.,]*+(?!\)? ?%)|\(\d{1,3}\)| ?[ᵃᵇᶜᵈᵉ]$"
+    r"| ?[ =(]\(?(?i:p_?(?:b|d|sat)|[bd]\.?p\.?|(?:bubble|dew)(?: ?point)?)\)?$)"
+)
 
 
 def _mantissa(decimal: str, groups: str) -> re.Pattern[str]:
@@ -50,11 +56,18 @@ def is_ditto(text: str) -> bool:
     return text.casefold() in ('"', "''", "〃", "”", "ditto", "idem")
 
 
+def without_remark(text: str) -> str:
+    """A number's text without what follows the value: "(10.5 ± 0.1) bar" gives "10.5 bar"."""
+    bare = _REMARK.sub("", text)
+    return text if bare == text else re.sub(r"^\(([^()]*)\)", r"\1", bare)
+
+
 @lru_cache(maxsize=4096)
 def read_number(text: str) -> Number | None:
     """Understands thousands separators, Fortran exponents, a unit and a footnote's asterisk."""
     if len(text) > _LONGEST_NUMBER:
         return None
+    text = without_remark(text)
     if not text.isascii():
         # A raised digit is a footnote or a power, never one more digit.
         text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text)

@@ -1,6 +1,7 @@
 """The body's columns under our names, in SI units."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import did_you_mean
 from calib.io.tables.body import Body
-from calib.io.tables.cells import is_ditto, is_missing
+from calib.io.tables.cells import is_ditto, is_missing, without_remark
 from calib.io.tables.duplicates import merge, with_matching_unit
 from calib.io.tables.grid import TEXT, Grid, quoted, row_list
 from calib.io.tables.headers import Meaning, clean, key, understand
@@ -36,7 +37,7 @@ class Columns:
 
 def read_columns(body: Body, heading: Heading, request: Request) -> Columns:
     found = Columns()
-    empty = ~body.grid.filled().any(axis=0)
+    empty = ~body.grid.used_columns()
     headers = dict(enumerate(heading.headers))
     meanings = {at: meaning for at, meaning in heading.meanings.items() if not empty[at]}
     scans = {at: scan for at, scan in body.scans.items() if not empty[at]}
@@ -92,9 +93,10 @@ def read_columns(body: Body, heading: Heading, request: Request) -> Columns:
 
 
 def _tidied(scan: Scan, values: Array, header: str, lines: Indices) -> list[str]:
-    """Notes on numbers that were read in spite of a footnote mark or a stray space."""
+    """Notes on numbers that were read in spite of a remark, a footnote mark or a stray space."""
     rows = np.flatnonzero(scan.unusual & ~np.isnan(values)).tolist()
-    rows = [row for row in rows if re.search(r"\. \d|[*†‡]$", scan.text[row])]
+    cells = ((row, scan.text[row]) for row in rows)
+    rows = [row for row, c in cells if re.search(r"\. \d|[*†‡]$", c) or without_remark(c) != c]
     if not rows:
         return []
     cell = f"{quoted(scan.text[rows[0]])} was read as {values[rows[0]]:.10g}"
@@ -105,7 +107,7 @@ def _tidied(scan: Scan, values: Array, header: str, lines: Indices) -> list[str]
 
 def _given_units(heading: Heading, body: Body, request: Request) -> dict[int, str]:
     """The config's `units` by position. A key is our name, a family such as x, or a header."""
-    given = {}
+    given: dict[int, str] = {}
     names = {at: meaning.column.name for at, meaning in heading.meanings.items()}
     for name, unit in sorted(request.units.items(), key=lambda item: len(item[0])):
         positions = [at for at in names if names[at] == name]
@@ -135,7 +137,7 @@ def _unit_columns(
     heading: Heading, meanings: dict[int, Meaning], request: Request
 ) -> dict[int, int]:
     """For each column that has one, the column of its units: `T_unit`, or `Unit` to its right."""
-    companions = {}
+    companions: dict[int, int] = {}
     for position, header in enumerate(heading.headers):
         match = position not in meanings and _UNIT_HEADER.fullmatch(clean(header))
         if not match:
@@ -240,7 +242,7 @@ def _numeric(
             header,
         )
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
-    note = f"{blank.sum():,} empty cells of {quoted(header)} took the value above them."
+    note = f"In {quoted(header)}, {row_list(lines[blank])} took the value above."
     raw = replace(column.written, values=column.written.values[above])
     return Converted(raw, column.values[above], column.unit, (*column.notes, note))
 
@@ -253,7 +255,7 @@ def _read_texts(
     for at in sorted(texts, key=lambda at: at not in exact):
         column, header = meanings[at].column, heading.headers[at]
         cells = body.grid.column(at)
-        tidy = {cell: "" if is_missing(cell) else " ".join(cell.split()) for cell in set(cells)}
+        tidy = {cell: _tidy(cell) for cell in set(cells)}
         if column.fill_down or any(map(is_ditto, tidy)):
             for row in range(1, len(cells)):
                 if is_ditto(cells[row]) or (column.fill_down and not cells[row]):
@@ -271,6 +273,12 @@ def _read_texts(
             )
         found.notes.append(f'Column "{header}" was not used: "{first}" gives {column.name}.')
     _fill_components(found)
+
+
+def _tidy(cell: str) -> str:
+    """One spelling for texts that look alike: "é" in one piece or two, stage 1 or 1.0."""
+    text = " ".join(unicodedata.normalize("NFC", cell).split())
+    return "" if is_missing(text) else re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
 def _fill_components(found: Columns) -> None:

@@ -53,12 +53,13 @@ def _separated_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]
     # The added line shows whether a quote was left open, which would swallow the rows below it.
     lines = (f"{line}\n" for line in _lines(text.removesuffix("\n") + "\n\n"))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    first = 1
+    first, last = 1, text.removesuffix("\n").count("\n") + 1
     try:
         for row in reader:
             if reader.line_num > first and _swallows_rows(row, separator):
                 raise InputError(f'row {first} opens a quote (") that it does not close.')
-            yield first, row
+            if first <= last:
+                yield first, row
             first = reader.line_num + 1
     except csv.Error:
         raise InputError(

@@ -1,8 +1,8 @@
 """The rows that a [[data]] entry's `where` keeps."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from calib.core.units import Unit
 from calib.io.tables.cells import read_number
 from calib.io.tables.grid import quoted
 from calib.io.units import parse_quantity, to_si
+from calib.model.checks import checked
 
 _SAME = 1e-9  # relative; lets "40 degC" equal 313.15 K
 _MOST_LISTED = 12
@@ -25,6 +26,9 @@ class Subject:
     texts: list[str] | None = None
     values: Array | None = None
     unit: Unit | None = None  # that of bare numbers; the values are in SI
+
+    def __len__(self) -> int:
+        return len(self.texts or ()) if self.values is None else len(self.values)
 
 
 def select(
@@ -46,7 +50,7 @@ def select(
 
 def _meets(name: str, column: Subject, wanted: Any, atmosphere: float, notes: list[str]) -> Mask:
     def any_of(values: Any) -> Mask:
-        found = np.zeros(len(column.texts or column.values), bool)  # type: ignore[arg-type]
+        found = np.zeros(len(column), bool)
         for value in values if isinstance(values, list | tuple | set | np.ndarray) else [values]:
             equal = _equal(column, value, atmosphere)
             if not equal.any():
@@ -79,9 +83,8 @@ def _number(column: Subject, value: Any, atmosphere: float) -> float:
         value = number.point
     if isinstance(value, str) and column.unit:
         return parse_quantity(value, column.unit.dimension, atmosphere)
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
-        raise InputError(f"{quoted(str(value))} is not a plain number.")
-    return float(to_si(np.float64(value), column.unit)) if column.unit else float(value)
+    plain = checked(value, "the value")
+    return float(to_si(np.float64(plain), column.unit)) if column.unit else plain
 
 
 def _equal(column: Subject, value: Any, atmosphere: float) -> Mask:
@@ -97,7 +100,7 @@ def _equal(column: Subject, value: Any, atmosphere: float) -> Mask:
 
 
 def _fold(text: str) -> str:
-    return " ".join(text.split()).casefold()
+    return " ".join(unicodedata.normalize("NFC", text).split()).casefold()
 
 
 def _contents(column: Subject, rows: Mask, wanted: Any) -> str:

@@ -1,7 +1,6 @@
 """A DataFrame as a grid, so that it is understood exactly as a file is."""
 
 import math
-import sys
 from numbers import Real
 from typing import Any
 
@@ -38,8 +37,10 @@ def split_cells(cells: list[Any]) -> tuple[list[str], list[float]]:
         if kind is float:
             numbers[position] = cell
         elif kind is not str and isinstance(cell, Real) and kind is not bool:
-            too_large = kind is int and abs(cell) > sys.float_info.max
-            numbers[position] = math.inf if too_large else float(cell)
+            try:
+                numbers[position] = float(cell)
+            except OverflowError:
+                numbers[position] = math.inf
         elif cell is not None:
             texts[position] = _text(cell)
     return texts, numbers

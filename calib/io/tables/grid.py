@@ -37,6 +37,9 @@ class Grid:
         written = self.text != ""
         return written if self.typed is None else written | ~np.isnan(self.typed)
 
+    def used_columns(self) -> Mask:
+        return np.asarray(self.filled().any(axis=0))
+
     def row(self, position: int) -> list[str]:
         if self.typed is None:
             return self.text[position].tolist()

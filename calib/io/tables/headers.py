@@ -14,7 +14,7 @@ _EVERYWHERE = (Column("source", "text"), Column("weight", "number"))
 # Spellings that hold in every kind of table, unless the kind gives them another meaning.
 _USUAL_ALIASES = {
     "T": ("temp", "temperature"),
-    "P": ("pres", "press", "pressure"),
+    "P": ("pres", "press", "pressure", "absolute pressure", "abs pressure", "gauge pressure"),
     "density": ("rho", "dens", "mass density"),
     "source": ("reference", "ref", "doi", "citation", "dataset", "author", "authors"),
 }
@@ -29,6 +29,11 @@ _NOT_A_COMPONENT = re.compile(
     r"|units?|total|sum)(?:$|[ _.)])|^[xyzw][_\d]|^\d+$|\s[\[(].*[\])]$"
 )
 _PHASE = re.compile(r"(?i)(?:\bin (?:the )?)?\b(liquid|vapou?r|gas)\b(?:[ -]phase)?")
+_CUT = re.compile(
+    r" / | in |, ?|[/_ ]|(?=[%°])|[.-](?=[A-Za-z])|(?<=^[Pp])(?=[A-Za-z]{3})|(?<=^[Tt])(?=K$|deg)"
+)
+_SCALED = re.compile(r"(?:100|10\^([2-6])) ?[·*×]? ?([xywXYW].*)")  # journals print "100 x1"
+_FOOTNOTE = re.compile("[A-Ea-e2-9]")
 _BASIS = re.compile(r"(?i)mol|mass|wt|weight")
 
 
@@ -42,8 +47,9 @@ class Meaning:
 
 
 def clean(header: str) -> str:
-    """Without comment signs, footnote marks, line breaks and the ".1" that pandas adds."""
-    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER].replace("º", "°"))
+    """Without comment signs, footnote marks, TeX's $, line breaks and pandas' added ".1"."""
+    text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", header[:_LONGEST_HEADER].replace("º", "°"))
+    text = unicodedata.normalize("NFKC", re.sub(r"^\$([^$]+)\$", r"\1", text))
     text = " ".join(text.replace("\u200b", "").split()).lstrip("#!' ").rstrip("*†‡:' ")
     return re.sub(r"(?<=[\])])\.\d+$", "", text)
 
@@ -55,14 +61,14 @@ def key(name: str) -> str:
 
 def splits(header: str) -> Iterator[tuple[str, str, bool]]:
     """Each way to cut a name from a unit, and whether the punctuation insists on that cut."""
-    for opening, closing in ("[]", "()", "{}"):
+    for opening, closing in ("[]", "()", "{}", "<>"):
         if header.endswith(closing):
             for start in reversed([m.start() for m in re.finditer(re.escape(opening), header)]):
                 unit = header[start + 1 : -1]
                 if unit.count(opening) == unit.count(closing):
                     yield header[:start].rstrip(" /,_"), unit.strip(), True
                     break
-    for cut in re.finditer(r" / | in |, ?|[/_ ]|(?=[%°])", header):
+    for cut in _CUT.finditer(header):
         name, unit = header[: cut.start()], header[cut.end() :]
         if name and unit:
             yield name, unit, cut[0] == " / "
@@ -148,6 +154,9 @@ def understand(header: str, spec: TableSpec) -> Meaning | None:
     """The likeliest reading of a clean header."""
     if not header:
         return None
+    if (scaled := _SCALED.fullmatch(header)) and (inner := understand(scaled[2], spec)):
+        unit = "%" if scaled[1] in (None, "2") else f"10^-{scaled[1]} frac"
+        return None if inner.unit else replace(inner, unit=unit)
     whole = _listed(header, spec)
     if whole and whole.index is not None:
         return whole
@@ -167,7 +176,8 @@ def understand(header: str, spec: TableSpec) -> Meaning | None:
     for meaning, name, unit, firm in cuts:
         meaning = meaning or _named(name, "", spec)
         if firm and meaning and meaning.column.name != "weight":
-            return replace(meaning, unit=unit)
+            footnote = meaning.column.dimension == "number" and _FOOTNOTE.fullmatch(unit)
+            return meaning if footnote else replace(meaning, unit=unit)
     return None
 
 

@@ -11,6 +11,7 @@ from calib.io.tables.conditions import stated_conditions
 from calib.io.tables.grid import Grid, quoted
 from calib.io.tables.headers import Meaning, as_column, clean, fits, key, splits, understand
 from calib.io.tables.request import Request
+from calib.io.units import known_unit
 
 _MOST_NAME_ROWS = 4
 _MOST_ROWS_ABOVE_DATA = 12
@@ -95,7 +96,7 @@ def _heading(names: Rows, below: Rows, request: Request) -> Heading:
         for position, cell in enumerate(units):
             unit = re.sub(r"^[\[(](.*)[\])]$|^/ ?(?=\S)|^in ", r"\1", clean(cell))
             known = meanings.get(position)
-            needless = known and (known.column.dimension == "text" or key(known.unit) == key(unit))
+            needless = known and (known.column.dimension == "text" or _says_all(known, unit))
             if unit and not needless and cell != names[-1][1][position]:
                 headers[position] = f"{headers[position]} [{unit}]".strip()
         # A column stays known with a unit that is not, so that the unit is refused.
@@ -107,6 +108,13 @@ def _heading(names: Rows, below: Rows, request: Request) -> Heading:
     found = {meaning.column.name for meaning in meanings.values()}
     complete = all(c.name in found for c in request.spec.columns if c.required)
     return Heading(names[0][0], last, tuple(headers), dict(sorted(meanings.items())), complete)
+
+
+def _says_all(meaning: Meaning, unit: str) -> bool:
+    """Whether the header's own unit already says this, as "mol %" says "%"."""
+    own, other = (known_unit(text, meaning.column.dimension) for text in (meaning.unit, unit))
+    alike = own is not None and other is not None and own.scale == other.scale
+    return key(unit) == key(meaning.unit) or (alike and key(unit) in key(meaning.unit))
 
 
 def _holds_units(

@@ -32,8 +32,7 @@ class Scan:
     def take(self, rows: Mask) -> "Scan":
         if rows.all():
             return self
-        parts = (self.text, self.values, self.unusual, self.bad, self.blank)
-        return Scan(*(part[rows] for part in parts))
+        return Scan(**{name: part[rows] for name, part in vars(self).items()})
 
     def holding(self, mark: str) -> Mask:
         return (np.strings.find(self.text, mark) >= 0) & self.numeric

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.core.arrays import Array, Mask
+from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import InputError, located
 from calib.core.units import Unit
 from calib.io.tables.headers import Meaning
@@ -17,6 +17,9 @@ _SUM_TOLERANCE = 2.0  # how far from 100 a sum may be to show that its terms are
 _LIGHTEST_MOLECULE = 1.9  # g/mol
 _MASS = re.compile(r"(?i)^w(?![a-z])|\bmass|\bwt|\bweight")
 _MASS_REMARK = re.compile(r"(?i)\b(mass|weight|wt\.?)[ -]?(frac|%|per ?cent)")
+_SAYS_ZERO = re.compile(r"(?i)(?<![p])a\)?$|paa$|abs|gau?ge|(?<!h)g\)?$")
+_GAUGE_HEADER = re.compile(r"(?i)(?<![a-z])gau?ge(?![a-z])")
+_GAUGE_REMARK = r"(?i)\bgau?ge pressure|\b(?:are|is|as|in) gau?ge\b|\b{unit} ?\(?g(?:au?ge)?\b"
 _UNITLESS = ("composition", "number", "volume_factor")
 
 
@@ -70,7 +73,7 @@ def units_line(name: str, unit: str) -> str:
 
 
 def convert(
-    written: Written, request: Request, lines: Array, remarks: list[str], totals: Array
+    written: Written, request: Request, lines: Indices, remarks: list[str], totals: Array
 ) -> Converted:
     """`totals` are the sums that this column is part of, which show if it is in per cent."""
     column = written.meaning.column
@@ -108,10 +111,16 @@ def convert(
 
 def _parse(text: str, written: Written, request: Request) -> Unit:
     unit = parse_unit(text, written.meaning.column.dimension, request.atmosphere)
+    if _may_be_gauge(unit) and _GAUGE_HEADER.search(written.header):
+        return parse_unit(f"{text} gauge", unit.dimension, request.atmosphere)
     by_mass = _MASS.search(written.meaning.stem) or written.meaning.column.name == "w"
     if unit.dimension == "composition" and by_mass and "mol" not in text.casefold():
         return replace(unit, basis="mass")
     return unit
+
+
+def _may_be_gauge(unit: Unit) -> bool:
+    return unit.dimension == "pressure" and not _SAYS_ZERO.search(unit.label)
 
 
 def _refines(unit: Unit, vague: Unit) -> bool:
@@ -119,9 +128,7 @@ def _refines(unit: Unit, vague: Unit) -> bool:
     if vague.label == "-":
         return True
     same_scale = abs(unit.scale / vague.scale - 1) < _SAME and unit.molar == vague.molar
-    says_zero = vague.dimension != "pressure" or re.search(
-        r"(?i)(?<![p])a\)?$|paa$|abs|gau?ge|(?<!h)g\)?$", vague.label
-    )
+    says_zero = vague.dimension != "pressure" or _SAYS_ZERO.search(vague.label)
     says_basis = re.search(r"(?i)mol|mass|wt|weight|/", vague.label)
     return (
         same_scale
@@ -163,6 +170,16 @@ def _column_unit(
             f"{error} State the unit, as in {units_line(column.name, usual[0])}, or leave the "
             f'column out with columns = {{ {column.name} = "" }}.'
         ) from None
+    gauge = re.compile(_GAUGE_REMARK.format(unit=re.escape(unit.label)))
+    if (
+        _may_be_gauge(unit)
+        and "abs" not in written.header.lower()
+        and any(map(gauge.search, remarks))
+    ):
+        raise InputError(
+            "the header does not say absolute or gauge, and a note in the file speaks of gauge. "
+            f'Add {units_line(column.name, f"{unit.label} gauge")}, or "{unit.label} abs".'
+        )
     if column.dimension == "composition":
         return _composition_unit(unit, written, remarks, totals)
     return unit, []

@@ -95,7 +95,7 @@ def guess_kind(
         for spec in specs:
             found = _find(content, Request(spec, origin, {}, {}, {}, None, None, ATMOSPHERE))
             if found.heading and found.heading.complete:
-                filled = found.grid.take(slice(found.heading.last + 1, None)).filled().any(axis=0)
+                filled = found.grid.take(slice(found.heading.last + 1, None)).used_columns()
                 used = {m.column.name for at, m in found.heading.meanings.items() if filled[at]}
                 named = spec.kind in f"{Path(origin).stem} {found.sheet}".casefold()
                 scores[spec.kind] = len(used), named

@@ -34,7 +34,10 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes) -> list[Sheet]:
     """Every worksheet, with formulas as their saved values."""
     marks = inspect_archive(data) if data.startswith(_ZIP) else {}
-    sheets = [_sheet(*sheet, marks.get(sheet[0], Marks())) for sheet in _parse_apart(data)]
+    sheets = [
+        Sheet(name, _grid(rows, merged, marks.get(name, Marks())), hidden)
+        for name, hidden, rows, merged in _parse_apart(data)
+    ]
     if not sheets:
         raise InputError("the workbook has no sheets.")
     return sheets
@@ -69,13 +72,7 @@ def _parse_apart(data: bytes) -> list[Any]:
     return answer
 
 
-def _sheet(
-    name: str,
-    hidden: bool,
-    rows: list[list[Any]],
-    merged: list[Any],
-    marks: Marks,
-) -> Sheet:
+def _grid(rows: list[list[Any]], merged: list[Any], marks: Marks) -> Grid:
     height = max(len(rows), 1 + max((row for row, _ in marks.cells), default=-1))
     width = max(
         len(rows[0]) if rows else 1, 1 + max((column for _, column in marks.cells), default=0)
@@ -95,4 +92,4 @@ def _sheet(
             text[top : bottom + 1, left] = text[top, left]
             typed[top : bottom + 1, left] = typed[top, left]
             budget -= max(min(bottom, height) - top, 1)
-    return Sheet(name, Grid(text, np.arange(1, height + 1), typed), hidden)
+    return Grid(text, np.arange(1, height + 1), typed)

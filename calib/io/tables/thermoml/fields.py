@@ -30,8 +30,15 @@ class _Tags(NamedTuple):
 
 
 def _simple(holder: str) -> _Tags:
-    names = "nUncertAssessNum nStdUncertValue nExpandUncertValue nCoverageFactor nUncertLevOfConfid"
-    return _Tags(holder, *names.split(), "Asym")  # type: ignore[call-arg]
+    return _Tags(
+        holder,
+        "nUncertAssessNum",
+        "nStdUncertValue",
+        "nExpandUncertValue",
+        "nCoverageFactor",
+        "nUncertLevOfConfid",
+        "Asym",
+    )
 
 
 # The combined uncertainty comes first, since it includes that of the variables.

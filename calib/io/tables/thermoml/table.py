@@ -54,7 +54,9 @@ def thermoml_table(report: Element, request: Request) -> Table:
         rows, notes = _rows(report, kind, pure=_SET_COLUMN in request.where)
         if not rows:
             reasons = " ".join(notes[:_MOST_REASONS])
-            raise InputError(f"it holds no {kind} data that can be used. {reasons}")
+            others = (k for k in KINDS if k != kind and _rows(report, k, pure=False)[0])
+            cure = "".join(f' It has data for type = "{other}".' for other in others)
+            raise InputError(f"it holds no {kind} data that can be used.{cure} {reasons}")
         label, reference = citation(report)
         texts = _texts(rows, kind, label)
         values, uncertainties = _numbers(rows)

@@ -1,0 +1,85 @@
+"""Lines that divide a table into blocks of rows: by a condition, or by the mixture."""
+
+import re
+
+import numpy as np
+
+from calib.core.tables import Column
+from calib.io.tables.conditions import block_conditions, mentions
+from calib.io.tables.grid import Grid, quoted
+from calib.io.tables.heading import Heading
+from calib.io.tables.request import Request
+from calib.model.names import common_molecule
+
+Asides = list[tuple[int, list[str]]]  # the rows that are not data, by line
+
+
+def read_blocks(
+    asides: Asides, rows: Grid, top: int, heading: Heading, request: Request
+) -> tuple[dict[Column, list[str]], set[int]]:
+    """Each stated condition for the rows below it, and the lines that were used."""
+    asides = [(line, cells) for line, cells in asides if line < rows.lines[-1]]
+    statements: dict[Column, dict[int, str]] = {}
+    for line, cells in asides:
+        for column, value in block_conditions(cells, request.spec).items():
+            statements.setdefault(column, {})[line] = value
+    present = [meaning.column for meaning in heading.meanings.values()]
+    stated, used = {}, set()
+    for column, by_line in statements.items():
+        # A title's value may be nominal, so it serves only where nothing else can.
+        wanted = column not in present and (column.required or column.name in request.from_titles)
+        if column.dimension == "composition":
+            wanted = all(other.dimension != "composition" for other in present)
+        if wanted or max(by_line) > top:
+            values = ["", *by_line.values()]
+            blocks = np.searchsorted(list(by_line), rows.lines)
+            stated[column] = [values[block] for block in blocks.tolist()]
+            used |= set(by_line)
+    inner = [(line, cells) for line, cells in asides if line > rows.lines[0]]
+    for column in {*stated, *(column for column in present if column.fill_down)}:
+        unread = [aside for aside in inner if aside[0] not in statements.get(column, ())]
+        _refuse_unread(unread, column, rows, heading, request)
+    if all(column.name != "component_1" for column in present) and request.spec.compositions:
+        _refuse_new_mixture(asides, rows, request)
+    return stated, used
+
+
+def _refuse_unread(
+    asides: Asides, column: Column, rows: Grid, heading: Heading, request: Request
+) -> None:
+    """Under a line that we did not understand, rows would inherit the block above."""
+    if column.name not in ("T", "P"):
+        return
+    own = [at for at, meaning in heading.meanings.items() if meaning.column == column]
+    for line, cells in asides:
+        text = " ".join(filter(None, cells))
+        below = rows.row(int(np.searchsorted(rows.lines, line)))
+        if not any(below[at] for at in own) and mentions(text, column):
+            example = "T = 313.15 K" if column.name == "T" else "P = 10 MPa"
+            raise request.fault(
+                f"{quoted(text)} may give the {column.dimension} of the rows below it. If so, "
+                f'write it like "{example}"; if not, remove it.',
+                line,
+            )
+
+
+def _refuse_new_mixture(asides: Asides, rows: Grid, request: Request) -> None:
+    named: set[frozenset[str]] = set()
+    for line, cells in asides:
+        text = " ".join(filter(None, cells))
+        if not (mixture := _mixture(text)):
+            continue
+        if line > rows.lines[0] and mixture not in named:
+            raise request.fault(
+                f"{quoted(text)} seems to start another mixture. Add the columns component_1 and "
+                "component_2, or give each mixture its own file or sheet.",
+                line,
+            )
+        named.add(mixture)
+
+
+def _mixture(text: str) -> frozenset[str]:
+    """The compounds on either side of each plus sign, as in "CO2 (1) + n-decane (2)"."""
+    pairs = re.findall(r"([\w-]+) ?(?:\(\d\))? \+ (?=([\w-]+))", text[:200])
+    names = {name for pair in pairs if any(map(common_molecule, pair)) for name in pair}
+    return frozenset(name.casefold() for name in names)

@@ -1,7 +1,7 @@
-"""One bounded least-squares run, through lmfit."""
+"""Bounded least squares from one start, through lmfit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from calib.core.arrays import Array, Mask
 from calib.core.progress import task
 from calib.fitting.interrupts import deferred_interrupt
+from calib.fitting.jumps import across_jumps
 from calib.fitting.objective import Objective
 
 LARGE = 200_000  # entries of a Jacobian
@@ -102,14 +103,35 @@ def minimise(
     objective: Objective, start: Array | None = None, free: Mask | None = None
 ) -> Solution:
     """Minimise from `start`, varying only the `free` parameters. Raises Interrupted on Ctrl-C."""
-    import lmfit
-
-    problem, settings = objective.problem, objective.problem.settings
+    problem = objective.problem
     start = problem.start if start is None else start
     free = np.ones(len(start), dtype=bool) if free is None else free
     if not free.any():
         return Solution(start, objective.cost(start), True, 1, "nothing to vary")
-    run = _Run(objective, start, free)
+    best, tried = _descend(objective, start, free), set[str]()
+    while best.converged:
+        hops = [hop for hop in across_jumps(problem, best.values, free) if hop[0] not in tried]
+        if not hops:
+            break
+        name, beyond = hops[0]
+        tried.add(name)
+        try:
+            other = _descend(objective, beyond, free, best.evaluations)
+        except Interrupted as stop:
+            lowest = min(best, stop.solution, key=lambda solution: solution.cost)
+            raise Interrupted(
+                replace(stop.solution, values=lowest.values, cost=lowest.cost)
+            ) from None
+        best = other if other.cost < best.cost else replace(best, evaluations=other.evaluations)
+    return best
+
+
+def _descend(objective: Objective, start: Array, free: Mask, spent: int = 0) -> Solution:
+    """`spent` evaluations of earlier runs count toward the limit."""
+    import lmfit
+
+    settings, run = objective.problem.settings, _Run(objective, start, free)
+    run.evaluations = spent
     with deferred_interrupt() as pressed, task("Fitting") as advance:
 
         def after_evaluation() -> None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Mask
 from calib.core.errors import InputError
 from calib.core.findings import Finding
 from calib.fluids.correlations import soreide_gravity
 from calib.fluids.cut_groups import family_shares
 from calib.fluids.cut_names import Label
+from calib.fluids.oddities import odd_jumps
 from calib.fluids.splitting import (
     CARBON,
     cut_molar_mass,
@@ -112,6 +113,8 @@ def analyse(
     M = _molar_masses(heavy, whole, moles, _mean_molar_mass(lights), remarks)
     S = _gravities(heavy, whole, M, moles(M) * M, remarks)
     total = light_moles.sum() + moles(M).sum()
+    cut_names, kinds = [row.name for row, _ in heavy], [kind for _, kind in heavy]
+    remarks.findings += odd_jumps(cut_names, kinds, moles(M) / total)
     return Sample(
         dict(zip(names, (light_moles / total).tolist(), strict=True)),
         _heavy_end(heavy, moles(M) / total, M, S, shape),
@@ -157,12 +160,12 @@ def _molar_masses(
             'molar_mass = "218 g/mol" for the whole plus fraction under [fluids].'
         )
     if whole.molar_mass > 0:
-        free = last if estimated or not typical.any() else typical
-        M = _stretched(M, free, moles, whole, remarks, report=not estimated)
+        choices = [last] if estimated or not typical.any() else [typical, last]
+        M = _stretched(M, choices, moles, whole, remarks, report=not estimated)
     elif estimated:
         message = (
-            f'"{row.name}" has no molar mass. {1e3 * M[-1]:.0f} g/mol is extrapolated from the cuts '
-            "before it; give the laboratory's value, for this row or for the whole plus fraction."
+            f'"{row.name}" has no molar mass. {1e3 * M[-1]:.0f} g/mol is extrapolated from the '
+            "cuts before it; give the laboratory's value, for this row or the whole plus fraction."
         )
         remarks.findings.append(Finding("estimated plus fraction", message))
     for (each, _), value in zip(heavy, M, strict=True):
@@ -196,33 +199,38 @@ def _extrapolated(
 
 def _stretched(
     M: Array,
-    free: Array,
+    choices: Sequence[Mask],
     moles: Callable[[Array], Array],
     whole: Row,
     remarks: _Remarks,
     report: bool,
 ) -> Array:
-    """M with the `free` rows scaled so that the mean is the whole fraction's."""
+    """M with the first choice of rows that can do it scaled to the whole fraction's mean."""
     from scipy.optimize import brentq
 
-    def excess(factor: float) -> float:
+    def excess(factor: float, free: Mask) -> float:
         trial = np.where(free, factor * M, M)
         return float(np.average(trial, weights=moles(trial))) / whole.molar_mass - 1
 
-    reach = 1 + LARGEST_STRETCH if free.sum() > 1 else 5.0
-    if excess(1 / reach) * excess(reach) > 0:
+    own, stated = 1e3 * np.average(M, weights=moles(M)), 1e3 * whole.molar_mass
+    for free in choices:
+        reach = 1 + LARGEST_STRETCH if free.sum() > 1 else 5.0
+        if len(M) == 1 or excess(1 / reach, free) * excess(reach, free) <= 0:
+            break
+    else:
         raise InputError(
-            f"{whole.place}: the plus fraction's molar mass, {1e3 * whole.molar_mass:.1f} g/mol, "
-            f"cannot be made of its rows, which give {1e3 * whole.molar_mass * (1 + excess(1)):.1f}. "
-            "It must be that of all the cuts together."
+            f"{whole.place}: the plus fraction's molar mass, {stated:.1f} g/mol, cannot be made "
+            f"of its rows, which give {own:.1f}. It must be that of all the cuts together."
         )
-    if report and abs(excess(1)) > DISAGREEMENT:
+    if report and abs(own / stated - 1) > DISAGREEMENT:
         message = (
-            f"the rows give the plus fraction {1e3 * whole.molar_mass * (1 + excess(1)):.1f} g/mol, "
-            f"but {1e3 * whole.molar_mass:.1f} is stated and is used. Check both."
+            f"the rows give the plus fraction {own:.1f} g/mol, but {stated:.1f} is stated and is "
+            "used. Check both."
         )
         remarks.findings.append(Finding("plus fraction", message))
-    return np.where(free, brentq(excess, 1 / reach, reach, xtol=1e-14) * M, M)
+    if len(M) == 1:
+        return np.array([whole.molar_mass])
+    return np.where(free, brentq(excess, 1 / reach, reach, (free,), xtol=1e-14) * M, M)
 
 
 def _gravities(
@@ -247,9 +255,10 @@ def _gravities(
         remarks.notes.append(f"{typical.sum()} cuts have no gravity, and take Soreide's.")
     if np.isnan(whole.gravity):
         if typical.all():
+            assumed = masses.sum() / (masses @ (1 / S))
             message = (
-                f"the plus fraction has no gravity, so a typical {masses.sum() / (masses @ (1 / S)):.3f}"
-                " is assumed. Give the laboratory's value as specific_gravity under [fluids]."
+                f"the plus fraction has no gravity, so a typical {assumed:.3f} is assumed. "
+                "Give the laboratory's value as specific_gravity under [fluids]."
             )
             remarks.findings.append(Finding("estimated plus fraction", message))
         return S

@@ -51,7 +51,7 @@ def _shares(paraffins: Array, naphthenes: Array) -> Array:
 
 
 def cut_groups(M: float, shares: Array) -> dict[str, float]:
-    """A blend of an n-alkane, an alkylcyclohexane and an alkylbenzene of the cut's carbon number."""
+    """A blend of an n-alkane, an alkylcyclohexane and an alkylbenzene of the cut's size."""
     n = max((1e3 * M + 4) / 14, 7.0)
     paraffin, naphthene, aromatic = map(float, shares)
     counts = {

@@ -22,13 +22,13 @@ class Parts:
     split: bool  # made by quadrature, so that the weights stand for a shape of 1
 
 
-def make_parts(ends: Sequence[HeavyEnd], count: int, heaviest: float | None = None) -> Parts:
+def make_parts(ends: Sequence[HeavyEnd], count: int) -> Parts:
     """Quadrature where every sample gives one plus row, else lumps of equal mass."""
     if not all(end.lone and end.carbons == ends[0].carbons for end in ends):
         return lump([end.cuts for end in ends], count)
     means = np.array([end.cuts.molar_mass for end in ends])
     eta = tail_start(ends[0].carbons, means.min())
-    M, W = quadrature(count, eta, heaviest or heaviest_part(count, eta, means))
+    M, W = quadrature(count, eta, heaviest_part(count, eta, means))
     gravity = float(np.mean([end.cuts.gravity for end in ends]))
     S = gravities_with_mean(soreide_gravity(M), W * M, gravity)
     given = [end.cuts.families[0] for end in ends if end.families_given]
@@ -43,7 +43,8 @@ def lump(samples: Sequence[Cuts], count: int) -> Parts:
     M, S = np.concatenate([c.M for c in samples]), np.concatenate([c.S for c in samples])
     families = np.vstack([cuts.families for cuts in samples])
     distinct, position = np.unique(M, return_inverse=True)
-    group = _equal_masses(np.bincount(position, moles * M), min(count, len(distinct)))[position]
+    masses = np.bincount(position, moles * M).astype(float)
+    group = _equal_masses(masses, min(count, len(distinct)))[position]
     members = (group == np.arange(group.max() + 1)[:, None]) * moles
     n, mass = members.sum(axis=1), members @ M
     weights = np.array([members[:, owner == i].sum(axis=1) for i in range(len(samples))])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Indices
 from calib.core.findings import Finding
 from calib.core.units import Unit
 from calib.fluids.defaults import gravities_of
@@ -43,7 +43,8 @@ def rough_properties(state: State) -> list[Finding]:
         values = properties(state, fraction)
         for key, trend in PROPERTIES.items():
             steps = trend.direction * np.diff(values[key]) / np.abs(values[key][:-1])
-            if (wrong := np.flatnonzero(steps < -trend.slack)).size:
+            wrong: Indices = np.flatnonzero(steps < -trend.slack)
+            if wrong.size:
                 how = f"{'falls' if trend.direction > 0 else 'rises'} from"
             elif key == "Tc" and (wrong := _kinks(values[key], values["molar_mass"])).size:
                 how = "has a kink between"
@@ -59,9 +60,9 @@ def rough_properties(state: State) -> list[Finding]:
     return findings
 
 
-def _kinks(values: Array, M: Array) -> Array:
+def _kinks(values: Array, M: Array) -> Indices:
     """The steps whose slope against ln M is far from that of the step before."""
     if len(M) < 3 or not (np.diff(M) > 0.05 * M[:-1]).all():
-        return np.array([])
+        return np.array([], dtype=int)
     slopes = np.diff(values) / np.diff(np.log(M))
     return 1 + np.flatnonzero((slopes[1:] > KINK * slopes[:-1]) | (slopes[:-1] > KINK * slopes[1:]))

@@ -12,18 +12,20 @@ from calib.core.errors import InputError
 from calib.core.tables import Column, Table, TableSpec
 from calib.fluids.analysis import FAMILIES, Row
 from calib.fluids.correlations import WATER_DENSITY
-from calib.fluids.cut_names import label
+from calib.fluids.cut_names import label, light_name
 from calib.io.tables import read_table
 
 NOTED_SUM, REFUSED_SUM = 5e-4, 0.05  # how far from 1 the amounts may add up
+SAME_SUM, SAME_WHOLE = 0.1, 0.01  # labs differ on which cut a named ring belongs to
 
 _NAMES = ("name", "compound", "comp", "components", "constituent", "species", "cut", "fraction")
-_MOLES = ("zi", "x", "y", "mole fraction", "mol fraction", "mol frac", "mole", "mol", "mole percent",
-          "mol percent", "composition", "amount", "reservoir fluid", "wellstream")  # fmt: skip
+_MOLES = ("zi", "x", "y", "mole fraction", "mol fraction", "mol frac", "mole", "mol",
+          "mole percent", "mol percent", "composition", "amount", "reservoir fluid",
+          "wellstream")  # fmt: skip
 _MASSES = ("wi", "mass", "weight", "wt", "mass fraction", "weight fraction", "weight percent")
 _MOLAR_MASSES = ("M", "molar mass", "molecular weight", "mol wt", "mol weight", "mole weight", "Mw")
 _GRAVITIES = ("specific gravity", "sp gr", "gravity", "relative density", "gamma")
-_DENSITIES = ("rho", "liquid density", "dens", "SG or density")
+_DENSITIES = ("rho", "liquid density", "dens", "SG or density", "API", "API gravity")
 _PLUSES = [f"C{n}+" for n in (6, 7, 10, 11, 12, 20, 30, 36)]
 
 
@@ -60,6 +62,7 @@ BY_FLUID = TableSpec(
 class Analysis:
     rows: tuple[Row, ...]  # with those of zero amount
     notes: tuple[str, ...] = ()
+    whole: Row | None = None  # a row that sums up the whole heavy end
 
 
 def read_analysis(
@@ -135,16 +138,47 @@ def _checked(rows: list[Row], origin: str, notes: tuple[str, ...]) -> Analysis:
     for row in rows:
         if row.moles < 0 or row.mass < 0:
             raise InputError(f'{row.place}: the amount of "{row.name}" is negative.')
+    rows, sums = _without_subtotals(rows)
+    notes += tuple(
+        f'"{row.name}" is the sum of other rows, and is not counted again.' for row in sums
+    )
     totals = [np.nansum([getattr(row, key) for row in rows]) for key in ("moles", "mass")]
     total = min(totals, key=lambda value: abs(value - 1))
     if abs(total - 1) > REFUSED_SUM or abs((totals[0] or 1) - 1) > REFUSED_SUM:
         raise InputError(
-            f"{origin}: the amounts add up to {100 * (totals[0] or total):.4g} %. Look for a missing "
-            "or repeated row, and check the unit."
+            f"{origin}: the amounts add up to {100 * (totals[0] or total):.4g} %. Look for a "
+            "missing or repeated row, and check the unit."
         )
     if abs((totals[0] or total) - 1) > NOTED_SUM:
         notes = (
             *notes,
             f"The amounts add up to {100 * (totals[0] or total):.5g} %, and are scaled.",
         )
-    return Analysis(tuple(rows), notes)
+    heavy = sum(_amount(row) for row in rows if label(row.name))
+    whole = next((row for row in sums if _same(_amount(row), heavy, SAME_WHOLE)), None)
+    return Analysis(tuple(rows), notes, whole)
+
+
+def _without_subtotals(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Reports often add C7+ or C12+ below the cuts that make it up."""
+    kinds = [(row, kind) for row in rows if (kind := label(row.name))]
+    pluses = [(row, kind) for row, kind in kinds if kind.family == "plus"]
+    if len(pluses) < 2:
+        return rows, []
+    last = max(pluses, key=lambda item: item[1].carbons)[0]
+    counted = [(row, kind) for row, kind in kinds if kind.family != "plus" or row is last]
+    sums = []
+    for row, kind in pluses:
+        parts = sum(_amount(other) for other, own in counted if own.carbons >= kind.carbons)
+        lighter = sum(_amount(other) for other in rows if light_name(other.name) == "C6")
+        if row is not last and _same(_amount(row), parts + lighter * (kind.carbons == 6), SAME_SUM):
+            sums.append(row)
+    return [row for row in rows if not any(row is each for each in sums)], sums
+
+
+def _amount(row: Row) -> float:
+    return float(np.nan_to_num(row.mass if np.isnan(row.moles) else row.moles))
+
+
+def _same(amount: float, other: float, tolerance: float) -> bool:
+    return abs(amount - other) <= tolerance * other

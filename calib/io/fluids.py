@@ -18,6 +18,7 @@ from calib.io.compositions import read_analysis
 from calib.io.config import FluidConfig, Source
 from calib.io.entries import existing_file
 from calib.model.component import Component
+from calib.model.names import common_molecule
 from calib.model.state import Fluid
 
 MANY_CUTS = 6  # with fewer and no plus row, C7, C8... are the normal alkanes
@@ -82,6 +83,15 @@ def describe(source: Source, name: str, lookup: Lookup, own: Sequence[str] = ())
             raise InputError(f"`{idle[0]}` applies to a composition in a file.")
         whole = _whole(config, place)
     analysis = read_analysis(content, name, place, **config.reading)
+    if analysis.whole:  # the config's own values win
+        M, S = (
+            stated if stated > 0 else printed
+            for stated, printed in (
+                (whole.molar_mass, analysis.whole.molar_mass),
+                (whole.gravity, analysis.whole.gravity),
+            )
+        )
+        whole = replace(whole, molar_mass=M, gravity=S)
     lights, heavy, notes = _sorted(analysis.rows, lookup, own)
     if not heavy and (idle := [key for key in _PLUS_KEYS if key in given]):
         notes.append(f"`{idle[0]}` has no effect, since the fluid has no plus fraction.")
@@ -100,6 +110,8 @@ def _whole(config: FluidConfig, place: str) -> Row:
     if isinstance(S, str):
         with located("specific_gravity"):
             S = read_value(S, "density") / WATER_DENSITY
+    if M <= 0:
+        raise InputError("`molar_mass` should be above zero.")
     return Row("", place, molar_mass=M, gravity=np.nan if S is None else S)
 
 
@@ -113,7 +125,7 @@ def _sorted(
     if not (has_plus or len(cuts) >= MANY_CUTS or any(row.gravity > 0 for row in cuts)):
         kinds = [None] * len(rows)
     lights: dict[str, Row] = {}
-    heavy, absent, notes = [], [], []
+    heavy, absent, notes = [], [], list[str]()
     for row, kind in zip(rows, kinds, strict=True):
         if not (row.moles > 0 or (np.isnan(row.moles) and row.mass > 0)):
             absent.append(row.name)
@@ -121,7 +133,7 @@ def _sorted(
             heavy.append((row, kind))
         else:
             with located(row.place):
-                component = lookup(light_name(row.name))
+                component = _light(row.name, lookup, own, notes)
             M = component.molar_mass or np.nan
             if row.gravity > 0 or abs(row.molar_mass / M - 1) > SAME_MOLAR_MASS:
                 notes.append(f'"{row.name}" takes the constants of the compound, not the table\'s.')
@@ -136,7 +148,21 @@ def _sorted(
     return list(lights.values()), heavy, notes
 
 
+def _light(name: str, lookup: Lookup, own: Sequence[str], notes: list[str]) -> Component:
+    """A combined peak such as "N2+O2" counts as the compound that it names first."""
+    plain = name if name in own else light_name(name)
+    first, *others = plain.split("+")
+    if name not in own and others and all(map(common_molecule, (first, *others))):
+        notes.append(f'The combined peak "{name}" is all taken as {first.strip()}.')
+        return lookup(first.strip())
+    return lookup(plain)
+
+
 def _refuse_overlap(heavy: list[tuple[Row, Label]]) -> None:
+    names = [row.name for row, _ in heavy]
+    for i, (row, _) in enumerate(heavy):
+        if row.name in names[:i]:
+            raise InputError(f'{row.place}: "{row.name}" comes twice. Correct or join the rows.')
     if heavy and (last := heavy[-1])[1].family == "plus":
         for row, kind in heavy[:-1]:
             if kind.family == "plus" or (kind.family == "cut" and kind.carbons >= last[1].carbons):

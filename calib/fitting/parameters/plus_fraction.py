@@ -66,7 +66,7 @@ def build_input(request: Request, context: Context) -> InputBlock:
         raise InputError("a shape needs at least 3 pseudo-components to show.")
     owners = [(fluid,) for fluid in fluids] if key == "molar_mass" else [tuple(fluids)]
     present = {fluid: getattr(recipe.portions[fluid], key) for fluid in fluids}
-    parameters, offsets = [], {}
+    parameters, offsets = [], dict[str, float]()
     for own in owners:
         mean = float(np.mean([present[fluid] for fluid in own]))
         offsets |= {fluid: present[fluid] - mean for fluid in own}

@@ -1,6 +1,6 @@
 """Material balances of liberation and depletion, and the K-values that they imply.
 
-They use the report's own numbers and the feed's composition, and no equation of state.
+They use the report's own numbers and the feed's composition, and no phase equilibrium.
 """
 
 from collections.abc import Iterator
@@ -9,18 +9,22 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from calib.core.arrays import Array, Indices, Mask
-from calib.core.constants import ATMOSPHERE
+from calib.core.constants import ATMOSPHERE, R
 from calib.core.figures import Axis, Figure, Panel, Series
 from calib.core.findings import Finding
+from calib.eos import Root
 from calib.fluids.defaults import is_hydrocarbon
 from calib.measurements.reservoir.cell import AIR_MOLAR_MASS, gas_volume
 from calib.model.state import State
+from calib.sensitivity.trial import Trial
 
 if TYPE_CHECKING:
     from calib.measurements.reservoir.staged import Staged
 
 MASS_TOLERANCE = 0.03  # of the oil's density
 DERIVED_TOLERANCE = 0.05  # of a column that follows from others
+VOLUME_TOLERANCE = 0.3  # of the liquid's volume, which is a small difference of large amounts
+LEAST_LIQUID = 0.1  # of the cell; with less, that difference is mostly noise
 OVERDRAWN = 0.1  # of a component's amount in the feed
 ROUNDING = 2e-4  # of a printed mole fraction
 SUM_TOLERANCE = 0.02
@@ -77,7 +81,8 @@ def check_liberation(data: "Staged", state: State) -> list[Finding]:
     return findings
 
 
-def check_depletion(data: "Staged", state: State) -> list[Finding]:
+def check_depletion(data: "Staged", start: Trial) -> list[Finding]:
+    state = start.state
     moles = depleted(data, state)
     findings = [*_components(data, state, moles), *_order(data, "cumulative_produced", 1)]
     if data.table.has("cumulative_produced"):
@@ -86,6 +91,7 @@ def check_depletion(data: "Staged", state: State) -> list[Finding]:
         cause = "the cell's gas alone holds more moles than the production leaves"
         findings += _flag(data, excess, MASS_TOLERANCE, "material balance", cause)
         findings += _liquid_moles(data, moles, liquid)
+    findings += _liquid_volume(data, start, moles)
     if data.table.has("two_phase_Z"):
         Z = data.by_stage("two_phase_Z")
         first = np.append((Z / data.stages)[data.saturated], np.nan)[0]
@@ -98,10 +104,35 @@ def check_depletion(data: "Staged", state: State) -> list[Finding]:
 def _liquid_moles(data: "Staged", moles: Moles, liquid: Array) -> Iterator[Finding]:
     """A condensate grows heavier as the pressure falls, so its moles per volume must fall too."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        crowding = np.where(liquid > 0.05, (1 - moles.produced - moles.gas) / liquid, np.nan)
+        crowding = np.where(
+            liquid > LEAST_LIQUID, (1 - moles.produced - moles.gas) / liquid, np.nan
+        )
         rise = np.maximum(crowding / np.fmin.accumulate(crowding) - 1, 0.0)
     cause = "the liquid would hold more moles per volume than at a higher pressure"
     yield from _flag(data, rise, 0.3, "material balance", cause)
+
+
+def _liquid_volume(data: "Staged", start: Trial, moles: Moles) -> Iterator[Finding]:
+    """What the gas has not carried off must fit the measured liquid volume.
+
+    Only the liquid's density comes from the starting model, which is far better than the limit.
+    """
+    system, z = start.fluid(data.fluid)
+    left = np.full((len(data.stages), len(z.value)), np.nan)
+    for name, (feed, _, own) in _liquid(data, start.state, moles).items():
+        members = [system.mixture.positions[member] for member in data.gas.members[name]]
+        left[:, members] = np.outer(np.maximum(own, 0.0) / feed, z.value[members])
+    left[:, z.value < SUM_TOLERANCE] = np.nan_to_num(left[:, z.value < SUM_TOLERANCE])
+    liquid, amount = data.by_stage("liquid_dropout"), left.sum(axis=1)
+    known = (liquid > LEAST_LIQUID) & (amount > 0) & ~np.isnan(moles.gas)
+    if known.any():
+        T, first = data.T[0], np.flatnonzero(data.saturated)[0]
+        cell = data.by_stage("gas_Z")[first] * R * T / data.stages[first]
+        v = system.volume(T, data.stages[known], left[known] / amount[known, None], Root.LIQUID)
+        miss = np.full(len(known), np.nan)
+        miss[known] = amount[known] * v.value / (cell * liquid[known]) - 1
+        cause = "the liquid that the moles produced leave behind does not match the measured volume"
+        yield from _flag(data, miss, VOLUME_TOLERANCE, "material balance", cause)
 
 
 def _rows(data: "Staged", stages: Mask) -> Indices:
@@ -132,7 +163,7 @@ def _order(data: "Staged", column: str, direction: int) -> Iterator[Finding]:
 
 
 def _liquid(data: "Staged", state: State, moles: Moles) -> dict[str, tuple[float, Array, Array]]:
-    """For each analysed component: its feed, and at each stage its y and its moles in the liquid."""
+    """For each analysed component: its feed, and at each stage its y and its moles of liquid."""
     composition, found = state.fluids[data.fluid].composition, {}
     step = np.diff(moles.produced, prepend=0.0)
     for name, measured in ({} if data.gas.by_mass else data.gas.measured).items():
@@ -188,10 +219,9 @@ def _hoffman_order(data: "Staged", state: State, moles: Moles) -> Iterator[Findi
     if len(names) < 3:
         return
     inverted = np.fmax.accumulate(K, axis=1) > K * K_INVERSION
-    if (rows := _rows(data, inverted.any(axis=1))).size:
-        listed = ", ".join(
-            name for name, off in zip(names, inverted.any(axis=0), strict=True) if off
-        )
+    stages, components = np.nonzero(inverted)
+    if (rows := _rows(data, np.isin(np.arange(len(K)), stages))).size:
+        listed = ", ".join(names[i] for i in np.unique(components))
         message = (
             f"the K-values from the material balance are out of order at {data.pressures(rows)}: "
             f"{listed} would be less volatile than a heavier component. See the Hoffman plot, and "
@@ -212,8 +242,8 @@ def hoffman_figure(data: "Staged", state: State, moles: Moles) -> list[Figure]:
         return []
     panel = Panel(Axis("Hoffman F"), Axis("K P/(1 atm)", log=True), tuple(series))
     caption = (
-        "K-values of the light hydrocarbons, from the measured gas and the liquid that the material "
-        "balance leaves. Consistent data lies near a straight line at each pressure."
+        "K-values of the light hydrocarbons, from the measured gas and the liquid that the "
+        "material balance leaves. Consistent data lies near one line at each pressure."
     )
     return [
         Figure(

@@ -53,13 +53,13 @@ class ExpansionData(Experiment):
         self.saturated = np.zeros(len(self.table), dtype=bool)
         # Each isotherm: its rows, and the kind of its saturation point where that is known.
         self.runs: list[tuple[Indices, str]] = []
-        self.stated = lab_report.saturation_points(self.entry, self.fluid)
+        self.stated = lab_report.saturation_points(self.entry, self.fluid, state)
         for T in np.unique(self.T):
             rows = self.T == T
             point = lab_report.saturation_at(self.stated, T)
             row = lab_report.unit_volume_row(self.table, rows)
-            if row is not None or point is not None:
-                P = point.P if row is None and point is not None else self.P[row]
+            P = float(self.P[row]) if row is not None else point.P if point else None
+            if P is not None:
                 self.saturated |= rows & lab_report.at_pressure(self.P, P)
             liquid = self.table.numbers("liquid_dropout")[rows & self.saturated]
             seen = "dew" if (liquid == 0).any() else "bubble" if (liquid > 0.99).any() else ""
@@ -106,6 +106,9 @@ class ExpansionData(Experiment):
 
     def check_data(self, start: Trial) -> list[Finding]:
         return expansion_checks.check(self)
+
+    def check_model(self, fitted: Trial) -> list[Finding]:
+        return [*super().check_model(fitted), *expansion_checks.unfitted_saturation(self, fitted)]
 
     def check_figures(self, start: Trial) -> list[Figure]:
         return expansion_checks.y_function_figure(self)

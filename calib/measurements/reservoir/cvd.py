@@ -72,7 +72,7 @@ class DepletionData(Staged):
         return system.columns, self.at_rows(system, curves)
 
     def check_data(self, start: Trial) -> list[Finding]:
-        return [*self.skipped_stages(), *balances.check_depletion(self, start.state)]
+        return [*self.skipped_stages(), *balances.check_depletion(self, start)]
 
     def check_figures(self, start: Trial) -> list[Figure]:
         return balances.hoffman_figure(self, start.state, balances.depleted(self, start.state))

@@ -158,7 +158,7 @@ def _oil_and_gas(
     gas_status = [worst(stage.gas_status, chain) for stage in stages]
     M_oil, everywhere = molar_mass(system, x), [chain] * len(stages)
     return {
-        "Bo": Curve(oil * v / tank, oil_status, gap * saturated),
+        "Bo": Curve(oil * v / tank, oil_status, where(saturated, gap, 0.0)),
         "Rs": Curve((oil - oil[-1]) * gas_volume(fluid) / tank, everywhere),
         "GOR": Curve(gas * gas_volume(fluid) / tank, everywhere),
         "oil_density": Curve(M_oil / v, oil_status),

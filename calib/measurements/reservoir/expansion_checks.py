@@ -8,7 +8,9 @@ import numpy as np
 from calib.core.arrays import Array, Indices
 from calib.core.figures import Axis, Figure, Panel, Series
 from calib.core.findings import Finding
+from calib.eos import Branch
 from calib.measurements.reservoir import lab_report
+from calib.sensitivity.trial import Trial
 
 if TYPE_CHECKING:
     from calib.measurements.reservoir.cce import ExpansionData
@@ -67,6 +69,24 @@ def _saturation_pressure(data: "ExpansionData", rows: Indices) -> Iterator[Findi
         yield data.finding("saturation pressure", message, own[:1])
 
 
+def unfitted_saturation(data: "ExpansionData", fitted: Trial) -> Iterator[Finding]:
+    """The row of unit volume moves with the model, so alone it would hide a wrong pressure."""
+    system, z = fitted.fluid(data.fluid)
+    for rows, _ in data.runs:
+        point = lab_report.saturation_at(data.stated, data.T[rows[0]])
+        if point is None or not point.implied:
+            continue
+        off = system.saturation(point.T, z, Branch.HIGHEST).P.value[0] / point.P - 1
+        if abs(off) > PRESSURE_TOLERANCE:
+            own = rows[data.saturated[rows]][:1]
+            message = (
+                f"the model's saturation pressure is {100 * off:+.1f} % from "
+                f"{data.pressures(own)}, where the relative volume is 1. To match it, add it as an "
+                'entry of type = "saturation".'
+            )
+            yield data.finding("saturation pressure", message, own)
+
+
 def _y_values(data: "ExpansionData", rows: Indices) -> tuple[Indices, Array, Array]:
     """Rows below saturation, their P/Psat, and Y = (Psat - P)/(P (V/Vsat - 1))."""
     V, own = data.table.numbers("relative_volume"), rows[data.saturated[rows]]
@@ -80,7 +100,7 @@ def _y_values(data: "ExpansionData", rows: Indices) -> tuple[Indices, Array, Arr
 def _smooth(reduced: Array, Y: Array, V: Array) -> tuple[Array, Array]:
     """A parabola through Y, and by what share of V each row misses it."""
     leverage = (V - 1) / (V * Y)  # d ln V/dY
-    fitted = np.polyval(np.polyfit(reduced, Y, 2, w=leverage), reduced)
+    fitted = np.polyval(np.polyfit(reduced, Y, 2, w=leverage), reduced).astype(float)
     return fitted, (Y - fitted) * leverage
 
 

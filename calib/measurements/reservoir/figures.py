@@ -1,18 +1,21 @@
 """Each measured quantity beside the models, the envelope, and the pseudo-components."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calib import eos
-from calib.core.arrays import Indices
+from calib.core.arrays import Array, Indices
 from calib.core.figures import Axis, Figure, Panel, Series, Style
+from calib.core.tables import Table
 from calib.core.units import Unit
 from calib.fluids.smoothness import PROPERTIES, properties
 from calib.measurements.base import Comparison, Quantity
 from calib.measurements.reservoir import lab_report
 from calib.measurements.reservoir.curves import Curve
+from calib.sensitivity.system import System
 from calib.sensitivity.trial import Trial
 
 if TYPE_CHECKING:
@@ -50,6 +53,7 @@ def _panel(
     axis, x = data.abscissa()
     families, series = np.array(data.families(), dtype=object), []
     is_gas, stepwise = quantity.dimension == "composition", data.spec.kind == "separator"
+    named = is_gas or (stepwise and (data.points["detail"] != "").any())
     for name in names:
         points, all_rows = data.served[name]
         measured, detail = (
@@ -58,7 +62,7 @@ def _panel(
         )
         for family in dict.fromkeys(families[all_rows]):
             chosen = families[all_rows] == family
-            rows, group = all_rows[chosen], family or (detail if len(names) > 1 or is_gas else "")
+            rows, group = all_rows[chosen], family or (detail if len(names) > 1 or named else "")
             shown = np.where(is_gas & (measured[chosen] <= 0), np.nan, measured[chosen])
             series.append(Series(x[rows], shown, "measured", group))
             for style, label, columns, curves in runs:
@@ -74,49 +78,61 @@ def _panel(
 
 def overview(data: "Experiment", models: Comparison) -> list[Figure]:
     """The figures of a whole fluid and of the whole model. The first entry to come draws them."""
-    entry, figures = data.entry, []
+    entry, state, figures = data.entry, models.after.state, []
     for fluid in dict.fromkeys(data.fluids()):
-        first = next(lab_report.companions(entry, fluid), entry)
-        if first.name == entry.name:
-            figures.append(_envelope(data, fluid, models))
+        others = lab_report.companions(entry, fluid)
+        own = [other for other in others if lab_report.rows_about(other, fluid, state).any()]
+        if not own or own[0].name == entry.name:
+            points = lab_report.saturation_points(entry, fluid, state)
+            panel = envelope(partial(_original, fluid), points, [e.table for e in own], models)
+            figures.append(Figure(f"{fluid} envelope", f"Phase envelope of {fluid}", (panel,)))
     if not entry.report or entry.report[0][1].name == entry.name:
         figures += [_properties(name, models) for name in models.after.state.fractions]
     return figures
 
 
-def _envelope(data: "Experiment", fluid: str, models: Comparison) -> Figure:
+def _original(fluid: str, trial: Trial) -> tuple[System, Array]:
+    system, z = trial.fluid(fluid)
+    return system, z.value
+
+
+def envelope(
+    contents: Callable[[Trial], tuple[System, Array]],
+    points: list[lab_report.SaturationPoint],
+    tables: Sequence[Table],
+    models: Comparison,
+) -> Panel:
+    """With the measured points, in the units of the first of the `tables` that has one."""
     series = []
     for style, label, trial in _models(models):
-        system, z = trial.fluid(fluid)
-        found = eos.envelope(system.cubic, z.value)
+        system, z = contents(trial)
+        found = eos.envelope(system.cubic, z)
         series.append(
             Series(found.T, np.where(found.T > COLDEST, found.P, np.nan), style, label=label)
         )
         if style == "after" and found.critical is not None:
-            series.append(Series(*(np.array([value]) for value in found.critical), "landmark"))
-    points = lab_report.saturation_points(data.entry, fluid)
+            T, P = np.array(found.critical)[:, None]
+            series.append(Series(T, P, "landmark"))
     for kind in dict.fromkeys(point.kind for point in points):
         T, P = np.array([point[:2] for point in points if point.kind == kind]).T
         label = f"Measured {kind or 'saturation'} point"
         series.append(Series(T, P, "measured", label=label, open_markers=kind == "dew"))
-    tables = [other.table for other in lab_report.companions(data.entry, fluid)]
 
     def unit(*keys: str) -> Unit | None:
         return next((t.units[key] for t in tables for key in keys if key in t.units), None)
 
     T, P = (np.concatenate([getattr(each, key) for each in series] or [[np.nan]]) for key in "xy")
-    panel = Panel(
+    return Panel(
         Axis("Temperature", unit("T"), limits=(COLDEST, 1.05 * np.nanmax([*T, 400.0]))),
         Axis("Pressure", unit("saturation_pressure", "P"), limits=(0.0, _ceiling(P, points))),
         tuple(series),
     )
-    return Figure(f"{fluid} envelope", f"Phase envelope of {fluid}", (panel,))
 
 
 def _ceiling(P: np.ndarray, points: list[lab_report.SaturationPoint]) -> float:
     """An envelope may be open toward high pressure."""
     measured = max((point.P for point in points), default=np.inf)
-    return 1.1 * min(np.nanmax([*P, 1e6]), 2.5 * measured)
+    return 1.1 * min(np.nanmax([*P, 1e6]), 4 * measured)
 
 
 def _properties(fraction: str, models: Comparison) -> Figure:

@@ -21,6 +21,7 @@ class SaturationPoint(NamedTuple):
     T: float
     P: float
     kind: str  # "bubble", "dew", or empty if the report does not say
+    implied: bool = False  # by an expansion's unit volume; no saturation table has it
 
 
 def fluid_named(name: str, state: State, place: str) -> str:
@@ -90,10 +91,12 @@ def saturation_kinds(table: Table) -> list[str]:
     return kinds
 
 
-def rows_about(table: Table, fluid: str) -> Mask:
+def rows_about(entry: Entry, fluid: str, state: State) -> Mask:
     """A table with a `fluid` column may hold other fluids too."""
-    names = np.array(table.texts("fluid"), dtype=object)
-    return names == fluid if len(set(names)) > 1 else np.ones(len(table), dtype=bool)
+    names = np.array(entry.table.texts("fluid"), dtype=object)
+    if len(set(names)) > 1 or ("fluid" not in entry.options and names[0] in state.fluids):
+        return names == fluid
+    return np.ones(len(names), dtype=bool)
 
 
 def unit_volume_row(table: Table, rows: Mask) -> int | None:
@@ -102,20 +105,20 @@ def unit_volume_row(table: Table, rows: Mask) -> int | None:
     return int(marked[np.argmin(table.numbers("P")[marked])]) if len(marked) else None
 
 
-def saturation_points(entry: Entry, fluid: str) -> list[SaturationPoint]:
+def saturation_points(entry: Entry, fluid: str, state: State) -> list[SaturationPoint]:
     """Those of the fluid's saturation tables, then those that its expansions imply."""
     points = []
     for other in companions(entry, fluid, "saturation"):
         T, P = temperatures(other), other.table.numbers("saturation_pressure")
         kinds = saturation_kinds(other.table)
-        for i in np.flatnonzero(rows_about(other.table, fluid) & ~np.isnan(P)):
+        for i in np.flatnonzero(rows_about(other, fluid, state) & ~np.isnan(P)):
             points.append(SaturationPoint(T[i], P[i], kinds[i]))
     for other in companions(entry, fluid, "cce"):
         T, P = temperatures(other), other.table.numbers("P")
         for value in np.unique(T):
             row = unit_volume_row(other.table, value == T)
             if row is not None and saturation_at(points, value) is None:
-                points.append(SaturationPoint(value, P[row], ""))
+                points.append(SaturationPoint(value, P[row], "", implied=True))
     return points
 
 

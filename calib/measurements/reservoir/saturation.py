@@ -48,7 +48,7 @@ class SaturationData(Experiment):
             return
         self.fluid = lab_report.fluid_of(self.entry, state)
         self.names = [self.fluid] * len(table)
-        rows = lab_report.rows_about(table, self.fluid)
+        rows = lab_report.rows_about(self.entry, self.fluid, state)
         if not rows.any():
             raise InputError(
                 f'{table.origin} holds several fluids, and none is called "{self.fluid}". '

@@ -22,6 +22,8 @@ from calib.sensitivity.trial import Trial
 
 TANK_PRESSURE = 2 * ATMOSPHERE  # a last stage above it is still a separator
 FEED_NAMES = ("0", "0.0", "feed", "reservoir", "saturation", "sat", "psat", "pb", "bubble point")
+STAGE_GOR_NAMES = ("GOR_stage", "stage GOR", "gas oil ratio", "separator GOR")
+TOTAL_GOR_NAMES = ("total GOR", "Rsfb", "Rsb", "total gas oil ratio")
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,14 @@ class SeparatorData(Experiment):
             Column("test", "text", ("test no", "test number", "run"), fill_down=True),
             Column("stage", "text", ("stage no", "stage number", "step")),
             Column("P", "pressure", ("pressure", "P_sep", "separator pressure"), True, True),
-            Column("T", "temperature", ("temperature", "temp", "T_sep", "separator temperature"), True, True, True),
+            Column(
+                "T", "temperature", ("temperature", "temp", "T_sep", "separator temperature"),
+                required=True, positive=True, fill_down=True,
+            ),
             Column("P_tank", "pressure", ("tank pressure", "stock tank pressure"), positive=True),
             Column("T_tank", "temperature", ("tank temperature", "stock tank temperature")),
-            Column("GOR", "gas_oil_ratio", ("GOR_stage", "stage GOR", "gas oil ratio", "separator GOR")),
-            Column("GOR_total", "gas_oil_ratio", ("total GOR", "Rsfb", "Rsb", "total gas oil ratio")),
+            Column("GOR", "gas_oil_ratio", STAGE_GOR_NAMES),
+            Column("GOR_total", "gas_oil_ratio", TOTAL_GOR_NAMES),
             Column("Rs", "gas_oil_ratio", ("solution GOR", "gas in solution")),
             Column("Bo", "volume_factor", columns.BO_NAMES, positive=True),
             Column("Bofb", "volume_factor", ("Bob", "Bo_total", "Bo at saturation"), positive=True),
@@ -74,11 +79,9 @@ class SeparatorData(Experiment):
         self.fluid = lab_report.fluid_of(self.entry, state)
         self.require("P", "has no pressure")
         self.require("T", "has no temperature")
-        reservoir = self.entry.options.get("temperature") or lab_report.reservoir_temperature(
-            self.entry, self.fluid
-        )
-        self.stated = lab_report.saturation_points(self.entry, self.fluid)
         fluid = state.fluids[self.fluid]
+        reservoir = self.entry.options.get("temperature") or fluid.temperature
+        self.stated = lab_report.saturation_points(self.entry, self.fluid, state)
         self.tests = [self._test(rows, reservoir, fluid) for rows in self._groups()]
         self.notes = tuple(dict.fromkeys(self.notes))
         feed, tank, lone_Bo = np.zeros((3, len(self.table)), dtype=bool)
@@ -95,6 +98,9 @@ class SeparatorData(Experiment):
         if self.table.has("P_tank") or self.table.has("T_tank"):
             return list(positions[:, None])
         if not self.table.has("test"):
+            totals = [self.table.numbers(key) for key in ("GOR_total", "Bofb", "tank_density")]
+            if any((own > 0).all() and (np.diff(own) != 0).all() for own in totals):
+                return list(positions[:, None])  # a whole test's result on every row
             return np.split(positions, np.flatnonzero(np.diff(self.P) > 0) + 1)
         names = np.array(self.table.texts("test"), dtype=object)
         return [positions[names == name] for name in dict.fromkeys(names)]
@@ -149,6 +155,10 @@ class SeparatorData(Experiment):
         self.add("Bo", rest & ~feed & ~lone_Bo, detail="stage")
         for column, rows in (("Bo", feed | lone_Bo), ("Bofb", True)):
             self.add("Bo", rows, values=numbers(column), curve="feed Bo", detail="saturated oil")
+        if any(
+            len(t.rows) == 1 < len(t.P) - 2 and numbers("GOR")[t.rows[0]] > 0 for t in self.tests
+        ):
+            self.note("GOR is the separator's gas alone. With the tank's, name it GOR_total.")
         if lone_Bo.any():
             self.note("A test's only Bo is taken as that of the saturated oil.")
         # A row for a whole test can only mean the tank oil.

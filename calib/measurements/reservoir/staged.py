@@ -1,4 +1,4 @@
-"""What liberation and constant-volume depletion share: stages of falling pressure, and their gas."""
+"""What liberation and constant-volume depletion share: falling stages, and their gas."""
 
 from collections.abc import Mapping
 
@@ -23,6 +23,7 @@ class Staged(Experiment):
     """
 
     gas: GasAnalysis
+    saturated: Mask  # the stage at the saturation pressure, if there is one
 
     def read_stages(self, state: State, extra: Mask | bool = False) -> None:
         """`extra` rows are no stages: they repeat the last one at standard conditions."""
@@ -51,7 +52,7 @@ class Staged(Experiment):
         self.gas = read_gas(self.table, state, self.fluid)
         self.notes += self.gas.notes
         self.stated = lab_report.saturation_at(
-            lab_report.saturation_points(self.entry, self.fluid), self.T[0]
+            lab_report.saturation_points(self.entry, self.fluid, state), self.T[0]
         )
 
     def add_gas(self, rows: Mask | bool = True) -> None:
@@ -67,7 +68,7 @@ class Staged(Experiment):
         if not abs(lab_report.temperatures(other)[0] - self.T[0]) < lab_report.SAME_TEMPERATURE:
             return False
         P = other.table.numbers("P")
-        shared = sum(lab_report.at_pressure(P, pressure).any() for pressure in self.P)
+        shared = sum(bool(lab_report.at_pressure(P, pressure).any()) for pressure in self.P)
         if other.table.origin == self.table.origin:
             return not shared or shared == min(len(P), len(self.P))
         common = set(other.table.headers) & set(self.table.headers) - {"P", "T", "source", "weight"}

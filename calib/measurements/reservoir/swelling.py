@@ -6,11 +6,11 @@ import numpy as np
 
 from calib.core.arrays import Array, Indices
 from calib.core.errors import InputError
-from calib.core.figures import Axis
+from calib.core.figures import Axis, Figure
 from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
-from calib.measurements.base import Option, Quantity
-from calib.measurements.reservoir import columns, lab_report, model_checks
+from calib.measurements.base import Comparison, Option, Quantity
+from calib.measurements.reservoir import columns, figures, lab_report, model_checks
 from calib.measurements.reservoir.curves import Curve
 from calib.measurements.reservoir.expansion import swell
 from calib.measurements.reservoir.experiment import Experiment
@@ -59,10 +59,13 @@ class SwellingData(Experiment):
         table = self.table
         if "gas" not in self.entry.options:
             raise InputError(
-                f"{table.origin}: its [[data]] entry needs `gas`, the NAME of a [fluids.NAME] table."
+                f"{table.origin}: its [[data]] entry needs `gas`, the NAME of a [fluids.NAME] "
+                "table."
             )
         self.gas = lab_report.fluid_named(self.entry.options["gas"], state, table.origin)
         self.fluid = lab_report.fluid_of(self.entry, state)
+        if self.gas == self.fluid:
+            raise InputError(f'{table.origin}: `gas` and `fluid` both name "{self.gas}".')
         self.require_conditions()
         self.require("gas_added", "does not say how much gas was added")
         if np.ptp(self.T) > lab_report.SAME_TEMPERATURE:
@@ -104,6 +107,27 @@ class SwellingData(Experiment):
 
     def abscissa(self) -> tuple[Axis, Array]:
         return Axis("Gas added", self.table.units["gas_added"]), self.table.numbers("gas_added")
+
+    def figures(self, models: Comparison) -> list[Figure]:
+        """Also the envelope of the most swollen oil whose saturation pressure was measured."""
+        found = super().figures(models)
+        if np.isnan(self.P).all() or not self.added[row := self._most_swollen()]:
+            return found
+
+        def swollen(trial: Trial) -> tuple[System, Array]:
+            system, oil, gas = self._ingredients(trial)
+            return system, (oil.value + self.added[row] * gas) / (1 + self.added[row])
+
+        point = lab_report.SaturationPoint(self.T[row], self.P[row], self.kinds[row])
+        title = f"{self.fluid} with {self.added[row]:.3g} mol/mol of {self.gas}"
+        panel = figures.envelope(swollen, [point], [self.table], models)
+        return [
+            *found,
+            Figure(f"{self.entry.name} envelope", f"Phase envelope of {title}", (panel,)),
+        ]
+
+    def _most_swollen(self) -> int:
+        return int(np.argmax(np.where(self.P > 0, self.added, -1.0)))
 
     def check_data(self, start: Trial) -> list[Finding]:
         factor = self.table.numbers("swelling_factor")

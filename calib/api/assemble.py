@@ -60,7 +60,7 @@ def assemble(
     leading = [text for section in sections if section.leads for text in section.text[:1]]
     return Record(
         job.title,
-        calibration.solution is None or calibration.solution.converged,
+        calibration.converged,
         (*leading, *summary.lead(calibration, uncertainty)),
         parameter_frame(calibration, uncertainty),
         calibration.metrics,

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from calib.api.assemble import assemble, parameter_frame
+from calib.api.assemble import assemble
 from calib.api.model import Model
 from calib.api.result import Result
 from calib.core.errors import InputError
@@ -66,17 +66,12 @@ def run_fit(job: Job, executor: Executor) -> Result:
     with using(executor):
         calibration = calibrate(plan, job.references)
         analysed = analyse(plan, calibration, wanted)
-    after = calibration.after
     record = partial(
         assemble, job, calibration, analysed.uncertainty, plan.notes, analysed.sections
     )
     pedigree = Pedigree.of(calibration, analysed.uncertainty.covariance)
-    return Result(
-        record,
-        Model._from_state(after.trial.state, pedigree),
-        job,
-        parameter_frame(calibration, analysed.uncertainty),
-    )
+    model = Model._from_state(calibration.after.trial.state, pedigree)
+    return Result(record, model, job, (calibration, analysed.uncertainty))
 
 
 def run_predict(job: Job, model: Model | None = None) -> Result:

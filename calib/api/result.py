@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from calib.api.assemble import parameter_frame
 from calib.api.model import Model
+from calib.fitting.calibration import Calibration
+from calib.fitting.uncertainty.linear import Uncertainty
 from calib.io.folders import replacing
 from calib.io.group_file import write_group_table
 from calib.io.job import Job
@@ -34,14 +37,18 @@ class Result:
         record: Record | Callable[[], Record],
         model: Model,
         job: Job | None = None,
-        parameters: pd.DataFrame | None = None,
+        fit: tuple[Calibration, Uncertainty] | None = None,
     ) -> None:
-        self._source, self._model, self._job, self._parameters = record, model, job, parameters
+        self._source, self._model, self._job, self._fit = record, model, job, fit
 
     @cached_property
     def _record(self) -> Record:
         """The checks and the report take longer than a small fit, so they wait until asked for."""
         return self._source() if callable(self._source) else self._source
+
+    @property
+    def _numbers(self) -> Calibration | Record:
+        return self._fit[0] if self._fit else self._record
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> "Result":
@@ -52,22 +59,22 @@ class Result:
 
     @property
     def converged(self) -> bool:
-        return self._record.converged
+        return self._numbers.converged
 
     @property
     def parameters(self) -> pd.DataFrame:
         """name, initial, value, stderr, interval (95 %), min and max, in SI units."""
-        return (self._record.parameters if self._parameters is None else self._parameters).copy()
+        return parameter_frame(*self._fit) if self._fit else self._record.parameters.copy()
 
     @property
     def metrics(self) -> pd.DataFrame:
         """The deviations of each quantity of each data set, before and after."""
-        return self._record.metrics.copy()
+        return self._numbers.metrics.copy()
 
     @property
     def points(self) -> pd.DataFrame:
         """Each measured value beside the model's, in SI units."""
-        return self._record.points.copy()
+        return self._numbers.points.copy()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

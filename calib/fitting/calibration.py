@@ -45,6 +45,10 @@ class Calibration:
     sections: tuple[Section, ...] = ()
     interrupted: bool = False
 
+    @property
+    def converged(self) -> bool:
+        return self.solution is None or self.solution.converged
+
     @cached_property
     def points(self) -> pd.DataFrame:
         """The problem's points with `initial`, `calculated`, their statuses and any reference."""

@@ -36,10 +36,8 @@ class Evaluation:
 
 def evaluate(problem: Problem, trial: Trial, wanted: Mask | None = None) -> Evaluation:
     """Run the forward model, on the data sets that hold a wanted point."""
-    points = problem.points
-    count, width = len(points), len(problem.parameters) if trial.slopes else 0
-    measured, sigma = points["measured"].to_numpy(), points["sigma"].to_numpy()
-    per_value = 1 / (sigma * np.where(points["relative"].to_numpy(), measured, 1.0))
+    measured, sigma, per_value = problem.targets
+    count, width = len(measured), len(problem.parameters) if trial.slopes else 0
     value, residuals = np.full(count, np.nan), np.full(count, np.nan)
     status = np.full(count, "not calculated", dtype=object)
     jacobian = np.zeros((count, width))

@@ -64,6 +64,12 @@ class Problem:
         fitted = self.points["role"].to_numpy() == "fit"
         return np.where(fitted, self.points["weight"].to_numpy(), 0.0)
 
+    @cached_property
+    def targets(self) -> tuple[Array, Array, Array]:
+        """The measured values, their sigmas, and the residual that a deviation of 1 makes."""
+        measured, sigma = self.points["measured"].to_numpy(), self.points["sigma"].to_numpy()
+        return measured, sigma, 1 / (sigma * np.where(self.points["relative"], measured, 1.0))
+
     def spans(self) -> Iterator[tuple[Dataset, slice]]:
         """Each data set with its rows of `points`."""
         first = 0

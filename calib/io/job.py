@@ -61,8 +61,8 @@ def prepare(source: Source, model: State | None = None, model_file: Path | None 
     start = _start(source, readings) if model is None else _replaced(source, readings, model)
     uses = [reading.use(reading.kind(reading.entry, start.state)) for reading in readings]
     points = list_points(uses)
-    unfitted = [name for name, fluid in config.fluids.items() if fluid.role == "validate"]
-    points.loc[points["system"].isin(unfitted), "role"] = "validate"
+    if unfitted := [name for name, fluid in config.fluids.items() if fluid.role == "validate"]:
+        points.loc[points["system"].isin(unfitted), "role"] = "validate"
     solver = config.solver.given()
     problem = Problem(
         start.state,

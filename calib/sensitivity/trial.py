@@ -41,6 +41,7 @@ class Trial:
 
     def _system(self, names: tuple[str, ...], more: frozenset[int]) -> System:
         if (names, more) not in self._systems:
-            mixture = self.state.mixture.subset(names)
+            whole = self.state.mixture
+            mixture = whole if names == whole.names else whole.subset(names)
             self._systems[names, more] = System(mixture, Response(mixture, self._index, more))
         return self._systems[names, more]

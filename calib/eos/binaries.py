@@ -11,7 +11,7 @@ from calib.eos import solvers
 from calib.eos.codes import Branch, Status
 from calib.eos.cubic import Cubic
 from calib.eos.kernels.continuation import CRITICAL, OPEN, PURE, STALLED, THIRD_PHASE
-from calib.eos.kernels.curve_point import LN_P, LN_T
+from calib.eos.kernels.curve_point import LN_P, LN_T, TILT
 from calib.eos.tracing import HIGHEST_PRESSURE, Path, Tracer
 
 MOST_SEGMENTS = 8
@@ -40,22 +40,31 @@ class Segment(NamedTuple):
     azeotrope: tuple[float, float, float] | None  # T, P and x1
 
 
+class Seed(NamedTuple):
+    point: Array
+    lead: int  # the offset of the unknown that it keeps
+
+
 def binary_curve(cubic: Cubic, T: float | None = None, P: float | None = None) -> list[Segment]:
     """Every piece that a saturation point lies on, and those that meet them at three phases."""
     tracer = Tracer(cubic, np.full(2, 0.5), LN_P if T is None else LN_T, 1e-100)
-    varied = (LN_T if T is None else LN_P) - 5
-    seeds = list(_saturation_seeds(tracer, T, P))
+    varied = LN_T if T is None else LN_P
+    seeds = [Seed(point, TILT) for point in _saturation_seeds(tracer, T, P)]
     traced: list[Array] = []
     segments: list[Segment] = []
     while seeds and len(segments) < MOST_SEGMENTS:
-        seed = seeds.pop()
-        back, on = (tracer.trace(seed, direction) for direction in (-1.0, 1.0))
+        point, lead = seeds.pop()
+        back, on = (tracer.trace(point, direction, lead=lead) for direction in (-1.0, 1.0))
         if len(back) + len(on) < 4:
             continue
         points = np.vstack([back.filled()[:0:-1], on.filled()])
+        # A seed at a three-phase state may lie a little past the end of its own curve.
+        if any(not _off(known, [Seed(points[len(points) // 2], lead)], varied) for known in traced):
+            continue
         traced.append(points)
         segments.append(_segment(tracer, points, back, on))
-        seeds += [*_neighbours(tracer, back), *_neighbours(tracer, on)]
+        # Two liquids barely change with T or P, so their compositions could not fix the state.
+        seeds += [Seed(own, varied) for path in (back, on) for own in _neighbours(tracer, path)]
         for known in traced:
             seeds = _off(known, seeds, varied)
     return sorted(segments, key=lambda segment: (segment.P.mean(), -segment.T.mean()))
@@ -91,15 +100,17 @@ def _neighbours(tracer: Tracer, path: Path) -> list[Array]:
     return [_dense_first(tracer, T, P, *own, w, v) for own in ((x, v_x), (y, v_y))]
 
 
-def _off(points: Array, seeds: list[Array], varied: int) -> list[Array]:
+def _off(points: Array, seeds: list[Seed], varied: int) -> list[Seed]:
     """The seeds that are on no chord, in the logits of both phases and in the varied condition."""
 
     def place(p: Array) -> Array:
-        logits = np.clip([p[..., -1], p[..., -1] + p[..., 0] - p[..., 1]], -11, 11)
-        return np.stack([*np.sort(logits, axis=0), 5 * p[..., varied]], axis=-1)
+        low, high = np.sort([p[..., -1], p[..., -1] + p[..., 0] - p[..., 1]], axis=0)
+        # Past a curve's pure end, both logits would run on together.
+        beyond = np.maximum(low - 11, 0) + np.minimum(high + 11, 0)
+        return np.stack([low - beyond, high - beyond, 5 * p[..., varied - 5]], axis=-1)
 
-    nodes = place(points)
-    chords, offset = np.diff(nodes, axis=0), place(np.reshape(seeds, (-1, 1, 7))) - nodes[:-1]
+    nodes, own = place(points), place(np.reshape([seed.point for seed in seeds], (-1, 1, 7)))
+    chords, offset = np.diff(nodes, axis=0), own - nodes[:-1]
     squares = (chords * chords).sum(axis=1) + 1e-30
     along = np.clip((offset * chords).sum(axis=2) / squares, 0, 1)
     miss = np.linalg.norm(offset - along[..., None] * chords, axis=2)

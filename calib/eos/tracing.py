@@ -17,6 +17,7 @@ from calib.eos.kernels.workspace import workspace
 from calib.eos.threads import check_size
 
 MOST_POINTS = 3000
+SAME_AS_CRITICAL = 1e-4  # ln(u_y/u_x)
 HIGHEST_PRESSURE = 3e8  # a curve that gets this far is open
 
 
@@ -67,8 +68,9 @@ class Path:
                 t, u, rise = t * span[along], u * span[along], span[column]
                 half, square = 3 * rise - 2 * t - u, 3 * (t + u - 2 * rise)
                 share = t / (math.sqrt(max(half * half - square * t, 0.0)) - half)
-                if 0 < share < 1:
-                    found[k + share] = self.between(k, along, share)
+                point = self.between(k, along, share)
+                if 0 < share < 1 and abs(point[LN_RATIO - 5]) > SAME_AS_CRITICAL:
+                    found[k + share] = point
         return found
 
     def filled(self, turns: bool = False) -> Array:
@@ -98,8 +100,8 @@ class Tracer:
         tilt = 0.0 if self.held == TILT else ln_x[0] - ln_x[1]
         return np.concatenate([ln_y - ln_x, np.log(np.array([T, P, u_x, u_y / u_x])), [tilt]])
 
-    def trace(self, seed: Array, direction: float, through: bool = False) -> Path:
-        """Toward higher P, or on a binary's curve toward more of the first component."""
+    def trace(self, seed: Array, direction: float, through: bool = False, lead: int = LN_P) -> Path:
+        """The seed keeps its unknown `lead`, which then rises if `direction` is 1."""
         check_size(self.cubic)
         Tc, size, n = self.cubic.Tc[self.z > 0], len(seed), len(self.z)
         ranges = COLDEST * Tc.min(), HOTTEST * Tc.max(), self.lowest_pressure, HIGHEST_PRESSURE
@@ -107,8 +109,8 @@ class Tracer:
         out = np.empty((MOST_POINTS, max(2 * size, n + 1)))
         out[0, :size] = seed
         count, end = continuation.trace(
-            workspace(), self.cubic.packed, np.array([self.z]), limits, self.held, direction,
-            through, out,
+            workspace(), self.cubic.packed, np.array([self.z]), limits, self.held, lead,
+            direction, through, out,
         )  # fmt: skip
         third = (out[count, 0], out[count, 1 : n + 1].copy()) if end == THIRD_PHASE else None
         return Path(out[:count, :size].copy(), out[:count, size : 2 * size].copy(), end, third)

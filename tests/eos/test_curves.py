@@ -12,7 +12,7 @@ from calib import eos
 def test_the_envelope_and_its_landmarks():
     model = twelve()
     curve, critical = model.envelope(OIL), model.critical_point(OIL)
-    assert not curve.note and curve.bubble[-1] and not curve.bubble[0]
+    assert curve.P[-1] < 1e5 and curve.bubble[-1] and not curve.bubble[0]
     assert curve.critical == pytest.approx((critical.T, critical.P), rel=1e-5)
     bubble = curve.bubble
     found = model.bubble_pressure(curve.T[bubble], OIL)
@@ -52,13 +52,10 @@ def test_random_envelopes_are_phase_boundaries():
         assert "unresolved" not in curve.note
         for k in range(2, len(curve.T) - 2, 9):
             if np.abs(curve.x[k] - curve.y[k]).max() > 0.02:
-                phases = curve.x[k], curve.v_x[k], curve.y[k], curve.v_y[k]
-                a, b = problem.constants(curve.T[k])
-                ln_f = np.empty((2, len(b)))
-                for root, (out, x) in enumerate(zip(ln_f, phases[::2], strict=True), 1):
-                    sweep.reference.ln_phi(a, b, curve.P[k], x, root, out)
-                    out += np.log(x)
-                assert np.abs(ln_f[0] - ln_f[1]).max() < 1e-3, (seed, k)
+                f_x, f_y = (
+                    problem.phase(curve.T[k], curve.P[k], w[k])[0] for w in (curve.x, curve.y)
+                )
+                assert np.abs(f_x - f_y).max() < 1e-3, (seed, k)
 
 
 def test_an_isotherm_closes_at_its_critical_point():

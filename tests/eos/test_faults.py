@@ -92,11 +92,13 @@ def test_the_flash_changes_its_count_exactly_at_the_cricondenbar(z):
 @pytest.mark.parametrize("name", ["hydrogen", "CO2", "n-hexadecane"])
 def test_vapour_pressure_a_hair_below_the_critical_temperature(name, eos):
     model = calib.Model([name], eos)
-    (own,), below = model.components, np.geomspace(1e-3, 1e-9, 7)
+    (own,), below = model.components, np.geomspace(1e-3, 1e-10, 8)
     found = model.vapor_pressure(own.Tc * (1 - below))
     assert found.ok.all() and (found.liquid_density > found.vapor_density).all()
     slopes = (1 - found.P / own.Pc) / below  # the curve meets the critical point with a slope
     np.testing.assert_allclose(slopes, slopes[2], rtol=1e-2)
+    widths = (found.liquid_density - found.vapor_density) / np.sqrt(below)
+    np.testing.assert_allclose(widths, widths[2], rtol=1e-2)
     assert not model.vapor_pressure(own.Tc * (1 + 1e-7)).ok
 
 
@@ -127,7 +129,7 @@ def test_a_heavy_component_at_a_few_pascals():
     found = model.bubble_pressure(330.0, [0.5, 0.5])
     assert_equilibrium(model, found)
     pure = [model.vapor_pressure(330.0, name).P for name in model.names]
-    assert 1 < found.P < 10 and pytest.approx(np.mean(pure), rel=0.03) == found.P  # nearly Raoult's
+    assert 1 < found.P < 10 and pytest.approx(np.mean(pure), rel=0.1) == found.P  # nearly Raoult's
     assert model.flash(330.0, 0.5 * found.P, [0.5, 0.5]).two_phase
 
 

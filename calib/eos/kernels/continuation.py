@@ -99,6 +99,7 @@ def trace(
     z: Array,
     limits: Array,
     held: int,
+    lead: int,
     direction: float,
     through: bool,
     out: Array,
@@ -106,14 +107,15 @@ def trace(
     """Fill `out` with points and their tangents, from the seed in its first row.
 
     `limits` is the vapour fraction, and the ranges of ln T and ln P. `held` is the offset of the
-    unknown that stays constant. Returns the count and why the curve ends; a third phase is stored
-    in the row after the last. A critical end lies between the last two points.
+    unknown that stays constant, and `lead` of the one that the seed keeps and `direction` moves.
+    Returns the count and why the curve ends; a third phase is stored in the row after the last.
+    A critical end lies between the last two points.
     """
     s = attach(work, packed)
     load(s, z, 0)
     n, X, t, size, beta = s.n, s.point, s.last_tangent, s.n + 5, limits[0]
     binary = held != TILT
-    given, reach = n + (TILT if binary else LN_P), 1.0
+    given, reach = n + lead, 1.0
     for i in range(size):
         X[i] = s.last[i] = out[0, i]
         s.last_tangent[i] = direction * (i == given)

@@ -13,6 +13,7 @@ from calib.eos.kernels.phases import differentiate, evaluate_at, hessian
 from calib.eos.kernels.workspace import Phase, Work
 
 PRECISE = 1e-11
+BESIDE = 2e-3  # a tilt
 SURELY_LIQUID = 1.5  # of the critical theta
 
 
@@ -151,10 +152,13 @@ def _tilted(s: Work, tilt: float) -> float:
 @inner
 def critical_tilt(s: Work) -> bool:
     """Leave in `trial` the nearest tilt of a gas-like feed that is critical at this T."""
-    if _tilted(s, 0.0) > 0.0:
-        return False
-    a = b = f_b = 0.0
-    for count in range(20):
+    a = b = 0.0
+    f_b = _tilted(s, b)
+    if f_b > 0.0:  # only rounding loses the bubble point of a liquid, and only beside this point
+        a = BESIDE if _tilted(s, BESIDE) < 0.0 else -BESIDE
+        if not _tilted(s, a) < 0.0:
+            return False
+    for count in range(0 if a else 20):
         b = 0.05 * 2.0 ** (count // 2) * (-1.0 if count % 2 else 1.0)
         f_b = _tilted(s, b)
         if f_b > 0.0:

@@ -14,6 +14,7 @@ from calib.eos.kernels.workspace import Phase, Work
 
 LN_T, LN_P, LN_U, LN_RATIO, TILT = range(5)
 TOLERANCE = 1e-9
+NEAR_CRITICAL = 0.1  # ln(u_y/u_x)
 
 
 @inner
@@ -93,6 +94,8 @@ def _eliminate(s: Work, size: int) -> None:
 def correct(s: Work, beta: float, held: int, given: int, reach: float) -> bool:
     """Solve `point` and its `tangent` with two unknowns kept, in steps no longer than `reach`."""
     n, X, length = s.n, s.point, math.inf
+    # Near a critical point the tangent is only right if it is taken at the answer itself.
+    spare = abs(X[n + LN_RATIO]) < NEAR_CRITICAL
     for iteration in range(10):
         set_temperature(s, math.exp(X[n + LN_T]))
         set_pressure(s, math.exp(X[n + LN_P]))
@@ -105,7 +108,9 @@ def correct(s: Work, beta: float, held: int, given: int, reach: float) -> bool:
             error += abs(s.g[i])
         # Near a critical point, rounding alone moves the answer by more than the tolerance.
         if error < TOLERANCE and length < (0.02 * reach if iteration > 3 else 1e-4 * reach):
-            return True
+            if not spare:
+                return True
+            spare = False
         for i in range(n + 5):
             for j in range(n + 5):
                 s.H[i][j] = 0.0

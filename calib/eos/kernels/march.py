@@ -5,7 +5,7 @@ import math
 from calib.eos.codes import Branch, Status
 from calib.eos.compile import inner
 from calib.eos.kernels.mixing import PRESSURE, copy, move
-from calib.eos.kernels.phases import LIQUID, VAPOR, evaluate, separation
+from calib.eos.kernels.phases import LIQUID, VAPOR, evaluate, evaluate_at, separation
 from calib.eos.kernels.saturation import (
     limits,
     probe,
@@ -58,6 +58,18 @@ def _rank(s: Work, branch: int, closes: bool, bubble: bool) -> int:
 
 
 @inner
+def _part_near_critical(s: Work, dew: bool) -> None:
+    """A hair below Tc, rounding hides a pure fluid's three roots. Their series does not."""
+    u, excess = s.u_critical, s.feed.theta - s.theta_critical
+    if 0.0 < excess < 2e-6:
+        q, slope = u * (u + s.q1) + s.q0, 2.0 * u + s.q1
+        third = q * q / (slope * u**4) + s.theta_critical * (2.0 - slope * slope / q) / q
+        half = math.sqrt(excess / third) * (1.0 if dew else -1.0)
+        evaluate_at(s, s.feed, u + half)
+        evaluate_at(s, s.held, u - half)
+
+
+@inner
 def march(s: Work, branch: int, start: float) -> tuple[int, float, bool]:
     """The status, the position, and whether the feed is stable beyond it.
 
@@ -101,6 +113,8 @@ def march(s: Work, branch: int, start: float) -> tuple[int, float, bool]:
             evaluate(s, s.feed, VAPOR if branch in (FIRST_DEW, LAST_DEW) else LIQUID)
             copy(s, s.feed, s.held)
             evaluate(s, s.held, LIQUID if branch in (FIRST_DEW, LAST_DEW) else VAPOR)
+            if s.n == 1:
+                _part_near_critical(s, branch in (FIRST_DEW, LAST_DEW))
             if separation(s, s.feed, s.held) > 1e-14 and low < turn < high:
                 copy(s, s.feed, s.spare)
                 copy(s, s.held, s.kept)

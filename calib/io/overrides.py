@@ -43,8 +43,9 @@ class Roster:
             and not identity(name, synonyms=False)
         ):
             raise InputError(
-                f'{place and place + ": "}the database takes "{name}" and "{first}" for one compound. Use one '
-                "spelling, or define one of them under [components] with Tc, Pc and omega."
+                f'{place and place + ": "}the database takes "{name}" and "{first}" for one '
+                "compound. Use one spelling, or define one of them under [components] with Tc, Pc "
+                "and omega."
             )
         return self._found[key]
 
@@ -68,14 +69,16 @@ class Roster:
                 if isinstance(name, str) and name.upper() not in taken:
                     self.find(name, f"{place}, [model] kij")
         unused = ", ".join(f'"{each.name}"' for each in self.components[count:])
-        return [
-            f"No data or fluid holds {unused}, so the values given for it only pass into the saved model."
-        ] * bool(unused)
+        warning = (
+            f"No data or fluid holds {unused}, so the values given for it only pass into the saved "
+            "model."
+        )
+        return [warning] if unused else []
 
     def overridden(self, mixture: Mixture) -> Mixture:
         for name, given in self.overrides.items():
             with located(self._place(name)):
-                mixture = mixture.with_components([replace(mixture.component(name), **given)])
+                mixture = mixture.with_components([_changed(mixture.component(name), given)])
         return mixture
 
     def _place(self, name: str) -> str:
@@ -96,6 +99,19 @@ class Roster:
                 f'{self._place(same[0])} and [components.{same[1]}] both mean "{name}".'
             )
         return same[0] if same else None
+
+
+def _changed(component: Component, given: dict[str, Any]) -> Component:
+    """A saved model's component with these values, and without what they make untrue."""
+    if given.get("CAS", component.CAS) != component.CAS and component.CAS is not None:
+        raise InputError(
+            f'the model\'s "{component.name}" is CAS {component.CAS}, and cannot become another '
+            "compound. Remove `CAS`, and give the constants that differ."
+        )
+    stale: dict[str, Any] = {"estimated": tuple(k for k in component.estimated if k not in given)}
+    if given.get("smiles", component.smiles) != component.smiles:
+        stale["groups"] = None
+    return replace(component, **(stale | given))
 
 
 def _in_si(config: ComponentConfig, place: str) -> dict[str, Any]:

@@ -1,61 +1,81 @@
 """`skip_unsupported`: set aside the systems for which the model lacks constants or groups."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from calib.core.errors import InputError
+from calib.core.errors import InputError, located
 from calib.core.sections import Listing, Section
 from calib.io.config import Source
-from calib.io.entries import Reading
+from calib.io.entries import Reading, existing_file
+from calib.io.model_file import read_model
 from calib.io.overrides import Roster
 from calib.io.starting_model import equation
 from calib.measurements.mixtures.rows import named_in_rows
 from calib.model.kij import KijLaw
 from calib.model.mixture import Mixture
+from calib.model.state import State
 
 
 class _Judge:
-    def __init__(self, source: Source) -> None:
-        self.source, self.roster = source, Roster(source)
-        self.eos, self.table, _ = equation(source, None)
-        self.fits = [entry for entry in source.config.fit if entry.parameter == "group"]
+    """Says what the model lacks for a system: that of the settings, of their `file`, or `given`."""
+
+    def __init__(self, source: Source, given: State | None) -> None:
+        self.source, self.given = source, given
+        settings, self.base = source.config.model, given.mixture if given else None
+        if given is None and settings.file is not None:
+            with located(f"{source.place}, [model]"):
+                path = existing_file(settings.file, source.folder)
+            self.base = Roster(source).overridden(read_model(path, settings.units).mixture)
+        self.eos, self.table, _ = equation(source, self.base)
+        Roster(source)  # a slip in [components] is a mistake to report, not a system to skip
 
     def fault(self, names: Sequence[str]) -> str | None:
         try:
-            self.roster = Roster(self.source)
-            found = [self.roster.find(name) for name in names if name]
-            if len({each.name for each in found}) < len(found):
-                return "The database takes two of these names for one compound."
-            mixture = Mixture(tuple(found), self.eos, table=self.table)
-            if self.table is not None:
-                mixture = mixture.with_pairs(dict.fromkeys(self._own_pairs(mixture), KijLaw(0.0)))
-                filled = {
-                    pair: (0.0, 0.0) for pair in mixture.group_terms.pairs if self._fitted(pair)
-                }
-                _ = mixture.with_table(self.table.with_pairs(filled)).cubic
+            if self.given is not None:
+                _ = self.given.mixture.subset(filter(None, names)).cubic
+            else:
+                self._build([name for name in names if name])
         except InputError as error:
             return str(error)
         return None
 
-    def _own_pairs(self, mixture: Mixture) -> list[tuple[str, str]]:
+    def _build(self, names: Sequence[str]) -> None:
+        find = self.base.component if self.base else Roster(self.source).find
+        found = tuple(map(find, names))
+        own = {each.name for each in found}
+        if len(own) < len(found):
+            raise InputError("The database takes two of these names for one compound.")
+        if self.table is None:
+            return
+        stated = [*(self.base.pairs if self.base else ())]
+        for a, b in self._kij_pairs():
+            with suppress(InputError):  # the model reports it, with its place
+                stated.append((find(a).name, find(b).name))
+        pairs = {pair: KijLaw(0.0) for pair in stated if len({*pair} & own) == 2}
+        mixture = Mixture(found, self.eos, pairs, self.table)
+        filled = {pair: (0.0, 0.0) for pair in mixture.group_terms.pairs if self._fitted(pair)}
+        _ = mixture.with_table(self.table.with_pairs(filled)).cubic
+
+    def _kij_pairs(self) -> list[tuple[str, str]]:
         config = self.source.config
         given = [entry[:2] for entry in config.model.kij if isinstance(entry, list)]
-        given += [
-            entry.between for entry in config.fit if entry.parameter == "kij" and entry.between
-        ]
-        pairs = [[self.roster.find(str(name)).name for name in pair] for pair in given]
-        return [(p[0], p[1]) for p in pairs if len({*p} & {*mixture.names}) == 2]
+        given += [entry.between or [] for entry in config.fit if entry.parameter == "kij"]
+        return [(str(pair[0]), str(pair[1])) for pair in given if len(pair) == 2]
 
     def _fitted(self, pair: tuple[str, str]) -> bool:
-        return any({*pair} == {*(entry.between or ())} or entry.of in pair for entry in self.fits)
+        fits = (entry for entry in self.source.config.fit if entry.parameter == "group")
+        return any({*pair} == {*(entry.between or ())} or entry.of in pair for entry in fits)
 
 
-def supported(source: Source, readings: Sequence[Reading]) -> tuple[list[Reading], list[Section]]:
+def supported(
+    source: Source, readings: Sequence[Reading], model: State | None = None
+) -> tuple[list[Reading], list[Section]]:
     """The readings without those systems, and a section that lists them if there are any."""
-    judge, kept, skipped = _Judge(source), [], []
+    judge, kept, skipped = _Judge(source, model), [], []
     for reading in readings:
         entry, table = reading.entry, reading.entry.table
         names = tuple(reading.kind.component_names(entry))
@@ -81,8 +101,8 @@ def supported(source: Source, readings: Sequence[Reading]) -> tuple[list[Reading
     frame = pd.DataFrame(skipped, columns=["dataset", "system", "rows", "reason"])
     warning = (
         f"skip_unsupported left out {frame['rows'].sum():,} rows of {len(frame)} systems: "
-        f"{'; '.join(frame['system'][:6])}{'; and others' * (len(frame) > 6)}. The report lists each "
-        "with its reason."
+        f"{'; '.join(frame['system'][:6])}{'; and others' * (len(frame) > 6)}. The report lists "
+        "each with its reason."
     )
     listing = Listing("systems", "Systems left out", frame)
     return kept, [Section("skipped", "Skipped systems", (), (listing,), (warning,))]

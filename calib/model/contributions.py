@@ -55,6 +55,6 @@ def missing_pair(table: GroupTable, pair: Pair, molecules: Pair) -> InputError:
     ways += [f"give a kij for these two components, add {k}/{l} to a table of your own"]
     return InputError(
         f'The table "{table.name}" has no {lack}, which "{molecules[0]}" + "{molecules[1]}" '
-        f'needs.{hint} You can {", ".join(ways)}, fit it with parameter = "group", or leave out such '
-        "systems with skip_unsupported = true."
+        f'needs.{hint} You can {", ".join(ways)}, fit it with parameter = "group" and '
+        f'between = ["{k}", "{l}"], or leave out such systems with skip_unsupported = true.'
     )

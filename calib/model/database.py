@@ -61,7 +61,9 @@ def resolve(name: str, **overrides: Any) -> Component:
         defaults["groups"] = builtin_split(None, str(given["smiles"]))
     else:
         defaults["groups"] = builtin_split(compound.CAS, compound.smiles)
-    return Component(name, **(defaults | given | {"CAS": compound.CAS}))
+    defaults |= given
+    defaults["CAS"] = compound.CAS
+    return Component(name, **defaults)
 
 
 def identity(name: str, synonyms: bool = True) -> str | None:

@@ -26,6 +26,9 @@ _FILES = (
 _CAS, _FORMULA, _MOLAR_MASS, _SMILES, _INCHI_KEY, _IUPAC_NAME, _COMMON_NAME = 1, 2, 3, 4, 6, 7, 8
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d", re.ASCII)
 _ELEMENT = re.compile(r"(Cl|Br|Si|Ne|Kr|Xe|[CHNOSFIPB])([1-9]\d{0,2})?", re.ASCII)
+_REFRIGERANT = re.compile(r"R-? ?(\d{2,4}[a-z]{0,2})", re.ASCII)
+_REFRIGERANT_PREFIXES = ("HFC-", "refrigerant ", "freon ", "R-", "R")
+_SMALL = re.compile(r"(?!C([6-9]|\d\d))")  # a formula with at most five carbons
 _ISOMERS_SHOWN = 4
 # The library answers these with one arbitrary isomer.
 _FAMILY = re.compile(
@@ -59,6 +62,11 @@ def find_compound(name: str, synonyms: bool = True) -> Compound | None:
     if _CAS_NUMBER.fullmatch(text):
         # A retired number is listed among the synonyms.
         return next(_matches(text, _CAS, _CAS + 1), None) or _by_name(text, synonyms)
+    if refrigerant := _REFRIGERANT.fullmatch(text):
+        spellings = (f"{prefix}{refrigerant[1]}" for prefix in _REFRIGERANT_PREFIXES)
+        listed = filter(None, (_by_name(each, synonyms) for each in spellings))
+        # Larger molecules carry the same codes from other fields.
+        return next((each for each in listed if _SMALL.match(each.formula)), None)
     if not synonyms:
         return _by_name(text, synonyms)
     if _FAMILY.fullmatch(text.casefold()):

@@ -143,7 +143,8 @@ class Mixture:
     @cached_property
     def grouped(self) -> Mask:
         """Which pairs take their k_ij from the group table."""
-        mask = ~np.eye(len(self.components), dtype=bool) & (self.table is not None)
+        mask = np.full((len(self.components),) * 2, self.table is not None)
+        np.fill_diagonal(mask, False)
         for a, b in self.pairs if self.table is not None else ():
             i, j = self.positions[a], self.positions[b]
             mask[i, j] = mask[j, i] = False

@@ -26,7 +26,8 @@ def split(component: Component) -> Mapping[str, float]:
         raise InputError(
             f'"{component.name}" has no PPR78 groups: {reason}. Give its groups, such as '
             f"groups = {{ CH3 = 2, CH2 = 5 }}{'' if component.smiles else ', or its smiles'}; "
-            "give a kij for each of its pairs; or leave out its systems with skip_unsupported = true."
+            "give a kij for each of its pairs; or leave out its systems with "
+            "skip_unsupported = true."
         ) from None
 
 

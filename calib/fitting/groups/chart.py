@@ -16,7 +16,7 @@ from calib.model.groups import exponent
 class _ByRatio(Objective):
     def __init__(self, problem: Problem) -> None:
         self.natural = Objective(problem)
-        blocks, columns = [], []
+        blocks, columns = [], list[int]()
         for block, span in problem.block_spans():
             if isinstance(block, GroupBlock):
                 columns += range(span.start, span.stop, 2)
@@ -27,9 +27,8 @@ class _ByRatio(Objective):
 
     def inward(self, values: Array) -> Array:
         own = values.copy()
-        own[self.B] = [
-            1 + exponent(*pair) for pair in zip(values[self.A], values[self.B], strict=True)
-        ]
+        high = self.problem.bounds[1][self.B]
+        own[self.B] = list(map(_ratio, values[self.A], values[self.B], high - 1))
         return np.clip(own, *self.problem.bounds)
 
     def outward(self, values: Array) -> Array:
@@ -44,12 +43,18 @@ class _ByRatio(Objective):
         return residuals, jacobian
 
 
+def _ratio(A: float, B: float, limit: float) -> float:
+    """B/A, or 1 where A is too near 0 for it to mean anything."""
+    power = exponent(A, B)
+    return 1 + power if abs(power) <= 1.01 * limit else 1.0
+
+
 def _with_ratios(block: GroupBlock) -> tuple[Parameter, ...]:
     parameters = list(block.parameters)
     for k, limit in enumerate(block.steepest * (1 - 1e-9)):
         A, B = (parameter.start for parameter in parameters[2 * k : 2 * k + 2])
         scale = SCALES["B"] / max(abs(A), SCALES["B"])
-        parameters[2 * k + 1] = Parameter("", 1 + exponent(A, B), 1 - limit, 1 + limit, scale)
+        parameters[2 * k + 1] = Parameter("", _ratio(A, B, limit), 1 - limit, 1 + limit, scale)
     return tuple(parameters)
 
 

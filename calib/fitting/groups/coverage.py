@@ -1,11 +1,12 @@
 """Which pairs of groups the fitted data involves, and which of those it can tell apart."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Indices
 from calib.fitting.problem import Problem
 from calib.model.groups import Pair
 
@@ -20,7 +21,7 @@ class Coverage:
     pairs: tuple[Pair, ...]
     weights: Array  # of each pair of groups in the row's E_ij
     points: Array
-    systems: tuple[str, ...]
+    systems: Indices  # each row's, numbered from 0
 
     def determinable(self, candidates: Sequence[Pair]) -> list[Pair]:
         """The largest set whose weights are independent, preferring pairs with more data."""
@@ -38,26 +39,36 @@ class Coverage:
         """The numbers of systems and of points that depend on a pair."""
         own = [k for k, other in enumerate(self.pairs) if {*other} == {*pair}]
         rows = np.flatnonzero(self.weights[:, own].any(axis=1))
-        counts = {self.systems[row]: self.points[row] for row in rows}
-        return len(counts), int(sum(counts.values()))
+        first = np.unique(self.systems[rows], return_index=True)[1]
+        return len(first), int(self.points[rows[first]].sum())
 
 
 def coverage(problem: Problem) -> Coverage:
+    mixture = problem.state(problem.start).mixture
     pairs: dict[frozenset[str], Pair] = {}
-    rows = []
-    for label, names, count in _systems(problem):
-        terms = problem.base.mixture.subset(names).group_terms
+    rows, counts, systems = [], [], []
+    for system, (names, count) in enumerate(_systems(problem).items()):
+        terms = mixture.subset(names).group_terms
         own = [pairs.setdefault(frozenset(pair), pair) for pair in terms.pairs]
         for i, j in zip(*np.triu_indices(len(names), 1), strict=True):
-            rows.append((dict(zip(own, terms.weights[:, i, j], strict=True)), count, label))
+            rows.append(dict(zip(own, terms.weights[:, i, j], strict=True)))
+            counts.append(count)
+            systems.append(system)
     order = tuple(pairs.values())
-    weights = np.array([[row[0].get(pair, 0.0) for pair in order] for row in rows])
-    counts, labels = np.array([row[1] for row in rows]), tuple(row[2] for row in rows)
-    return Coverage(order, weights.reshape(len(rows), len(order)), counts, labels)
+    weights = np.array([[row.get(pair, 0.0) for pair in order] for row in rows])
+    shape = len(rows), len(order)
+    return Coverage(order, weights.reshape(shape), np.array(counts), np.array(systems))
 
 
-def _systems(problem: Problem) -> Iterator[tuple[str, tuple[str, ...], int]]:
+def _systems(problem: Problem) -> Counter[tuple[str, ...]]:
+    """The fitted points of each set of components, in whatever tables and order they come."""
+    counts: Counter[tuple[str, ...]] = Counter()
+    spelled: dict[frozenset[str], tuple[str, ...]] = {}
     for dataset, span in problem.spans():
-        labels = problem.points["system"][span][problem.weights[span] > 0]
-        for label, count in labels.value_counts(sort=False).items():
-            yield str(label), dataset.components(str(label), problem.base), int(count)
+        points = problem.points[span][problem.weights[span] > 0]
+        for label, x in points.groupby("system", sort=False)["x"]:
+            names = dataset.components(str(label), problem.base)
+            pure = x.isin((0.0, 1.0)).sum() if len(names) == 2 else 0
+            if len(x) > pure:
+                counts[spelled.setdefault(frozenset(names), names)] += len(x) - pure
+    return counts

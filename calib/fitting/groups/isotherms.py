@@ -9,75 +9,77 @@ from calib.core.arrays import Array, Mask
 from calib.core.figures import Axis, Figure, Panel, Series
 from calib.core.units import Unit
 from calib.fitting.calibration import Calibration
-from calib.fitting.folds import group_numbers
+from calib.fitting.folds import group_labels, group_numbers
 from calib.fitting.objective import evaluate
+from calib.fitting.problem import Problem
+from calib.model.groups import Pair
 from calib.model.kij import KijLaw
+from calib.model.state import State
 from calib.sensitivity.trial import Trial
 
-GRID = np.linspace(-0.1, 0.1, 21)  # around the table's mean k_ij
-LEAST_POINTS = 2
+# Offsets from the table's mean k_ij: where equilibria are solved, and where they are interpolated.
+_SIDE = np.array([0.015, 0.04, 0.075, 0.12, 0.18, 0.25])
+SOLVED = np.concatenate([-_SIDE[::-1], [0.0], _SIDE])
+FINE = np.linspace(SOLVED[0], SOLVED[-1], 2501)
+FLAT = 1e-6  # of a cost that k_ij does not move, as at a pure end point
+MARGIN = 0.01
 
 
-def kij_figure(calibration: Calibration, binaries: Mapping[str, tuple[str, ...]]) -> Figure:
-    problem = calibration.problem
+def kij_figures(calibration: Calibration, binaries: Mapping[str, Pair]) -> list[Figure]:
+    """A panel for each of these systems that has phase equilibria at stated temperatures."""
+    problem, points = calibration.problem, calibration.problem.points
     before, after = (run.trial.state for run in (calibration.before, calibration.after))
-    systems, T = problem.points["system"].to_numpy(), problem.points["T"].to_numpy()
-    rows = {label: (systems == label) & np.isfinite(T) for label in binaries}
+    systems, T = np.array(group_labels(points, "system")), points["T"].to_numpy()
+    usable = np.isfinite(T) & (points["quantity"] != "density") & (points["weight"] > 0)
+    rows = {label: (systems == label) & usable.to_numpy() for label in binaries}
     binaries = {label: names for label, names in binaries.items() if rows[label].any()}
+    if not binaries:
+        return []
     centres = {
-        label: float(after.mixture.subset(names).kij(T[rows[label]])[:, 0, 1].mean())
-        for label, names in binaries.items()
+        names: float(_kij(after, names, T[rows[label]]).mean()) for label, names in binaries.items()
     }
-    costs = []
-    for offset in GRID:
-        pairs = {
-            (a, b): KijLaw(centres[label] + offset) for label, (a, b) in _distinct(binaries).items()
-        }
-        trial = Trial(replace(after, mixture=after.mixture.with_pairs(pairs)))
-        costs.append(problem.loss.soften(evaluate(problem, trial).residuals)[0] ** 2)
-    isotherms, panels = group_numbers(problem.points, "isotherm"), []
+    residuals = np.array([_residuals(problem, after, centres, offset) for offset in SOLVED])
+    isotherms, panels = group_numbers(points, "isotherm"), []
     for label, names in binaries.items():
-        own = rows[label]
-        grid = np.linspace(T[own].min() - 10, T[own].max() + 10, 50)
-        best = [
-            _best(np.array(costs), own & (isotherms == k), T) for k in np.unique(isotherms[own])
-        ]
-        at, offsets = np.array(best).T
+        numbers, sizes = np.unique(isotherms[rows[label]], return_counts=True)
+        # Isobaric data has one point at each temperature, and those are better than nothing.
+        shown = [rows[label] & (isotherms == k) for k in numbers[sizes >= min(2, sizes.max())]]
+        best = [centres[names] + _best_offset(problem, residuals, own) for own in shown]
+        at = np.array([T[own].mean() for own in shown])
+        grid = np.linspace(T[rows[label]].min() - 10, T[rows[label]].max() + 10, 50)
         series = (
-            Series(grid, before.mixture.subset(names).kij(grid)[:, 0, 1], "before"),
-            Series(grid, after.mixture.subset(names).kij(grid)[:, 0, 1], "after"),
-            Series(at, centres[label] + offsets, "measured", label="Best for one isotherm"),
+            Series(grid, _kij(before, names, grid), "before"),
+            Series(grid, _kij(after, names, grid), "after"),
+            Series(at, np.array(best), "measured", label="Best for one isotherm"),
         )
-        low, high = (pick(np.concatenate([s.y for s in series])) for pick in (np.nanmin, np.nanmax))
-        panels.append(
-            Panel(
-                Axis("Temperature", Unit.si("temperature")),
-                Axis("k_ij", limits=(low - 0.01, high + 0.01)),
-                series,
-                label,
-            )
-        )
+        values = np.concatenate([each.y for each in series])
+        y = Axis("k_ij", limits=(np.nanmin(values) - MARGIN, np.nanmax(values) + MARGIN))
+        panels.append(Panel(Axis("Temperature", Unit.si("temperature")), y, series, label))
     caption = (
-        "The most improved, the worst and the largest systems. An isotherm is not shown if it has "
-        f"one point, or if its best k_ij is over {GRID[-1]:g} from the table's mean."
+        "The most improved, the worst and the largest systems. An isotherm has no marker if its "
+        f"best k_ij is over {SOLVED[-1]:g} from the table's mean, or if it has one point where "
+        "others have more."
     )
-    return Figure(
-        "kij_against_T", "k_ij from the table and from each isotherm", tuple(panels), caption
-    )
+    title = "k_ij from the table and from each isotherm"
+    return [Figure("kij_against_T", title, tuple(panels), caption)]
 
 
-def _distinct(binaries: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-    """Two tables may name one binary in both orders."""
-    return dict({frozenset(names): (label, names) for label, names in binaries.items()}.values())
+def _kij(state: State, names: Pair, T: Array) -> Array:
+    return state.mixture.subset(names).kij(T)[:, 0, 1]
 
 
-def _best(costs: Array, chosen: Mask, T: Array) -> tuple[float, float]:
-    """The vertex of the parabola through the lowest cost of the grid and its neighbours."""
-    total = costs[:, chosen].sum(axis=1)
-    k = int(np.argmin(total))
-    if chosen.sum() < LEAST_POINTS or k in (0, len(GRID) - 1):
-        return T[chosen].mean(), np.nan
-    low, middle, high = total[k - 1 : k + 2]
-    return T[chosen].mean(), GRID[k] + 0.5 * (GRID[1] - GRID[0]) * (low - high) / (
-        low - 2 * middle + high
-    )
+def _residuals(
+    problem: Problem, state: State, centres: Mapping[Pair, float], offset: float
+) -> Array:
+    pairs = {names: KijLaw(centre + offset) for names, centre in centres.items()}
+    trial = Trial(replace(state, mixture=state.mixture.with_pairs(pairs)))
+    return evaluate(problem, trial).residuals
+
+
+def _best_offset(problem: Problem, residuals: Array, chosen: Mask) -> float:
+    from scipy.interpolate import PchipInterpolator
+
+    fine = PchipInterpolator(SOLVED, residuals[:, chosen])(FINE)
+    cost = problem.loss.soften(fine)[0] ** 2 @ problem.points["weight"].to_numpy()[chosen]
+    k = int(np.argmin(cost))
+    return FINE[k] if 0 < k < len(FINE) - 1 and np.ptp(cost) > FLAT else np.nan

@@ -4,22 +4,23 @@ Each candidate is tried on the fit's linearisation, which costs no flash. This c
 points with a weight, so an outer fold that repeats it never sees the points that it leaves out.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from calib.core.arrays import Array, Mask
+from calib.core.arrays import Array
 from calib.core.figures import Axis, Figure, Panel, Series
 from calib.core.sections import Listing, Section
 from calib.fitting.driver import Solution
-from calib.fitting.folds import Grouping, make_folds, widest_grouping
+from calib.fitting.folds import Grouping, group_labels, make_folds, widest_grouping
 from calib.fitting.groups.chart import minimise_groups
-from calib.fitting.objective import Objective
+from calib.fitting.groups.linearised import Linearised
+from calib.fitting.objective import evaluate_at
 from calib.fitting.parameters.group import MEGAPASCAL, GroupBlock
 from calib.fitting.problem import Problem
 from calib.fitting.search import Outcome
-from calib.fitting.validation import CAP, percent_per_sigma
+from calib.fitting.validation import mean_error
 from calib.model.groups import Pair
 
 WIDTHS = 1e6 * np.array([0.001, 0.1, 0.3, 1, 2, 4, 10, 30, 100, 1e3, 1e5, 1e8])  # of A, in Pa
@@ -29,8 +30,18 @@ TYPICAL_A, SMALL_A, NEW_PAIR = 1.2e8, 3e7, 3e8  # Pa
 INNER_FOLDS = 10
 AS_GOOD = 0.002  # a stronger prior wins unless its error is higher by this share
 ROUNDS = 3
-REWEIGHTINGS = 6
 ROUGH = 1e-3  # the tolerance of a fit that only serves to linearise
+# Shares of the starting error. Data that a free fit meets this well has no scatter to overfit.
+EXACT, MAYBE_EXACT = 0.01, 0.25
+POINTS_PER_PARAMETER = 2  # with fewer, an exact fit proves nothing
+
+
+@dataclass(frozen=True)
+class _Choice:
+    index: int  # in WIDTHS
+    by: Grouping | None = None  # what was left out to choose it, if anything could be
+    errors: Array | None = None  # for each width
+    exact: bool = False
 
 
 def with_width(problem: Problem, width: float) -> Problem:
@@ -59,99 +70,109 @@ def _own_width(problem: Problem, pair: Pair, A: float, width: float) -> float:
 def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
     if not any(isinstance(block, GroupBlock) and block.automatic for block in problem.blocks):
         return Outcome(problem, minimise_groups(problem, problem.start))
-    by = widest_grouping(problem, by)
-    rough = replace(problem, settings=replace(problem.settings, tolerance=ROUGH))
-    chosen, errors, evaluations = PILOT, None, 0
-    solution = Solution(problem.start, np.inf, True, 0, "")
-    for _ in range(ROUNDS if by else 0):
-        solution = minimise_groups(with_width(rough, WIDTHS[chosen]), solution.values)
-        evaluations += solution.evaluations
-        errors = _left_out_errors(
-            problem, solution.values, make_folds(problem, by, INNER_FOLDS, problem.settings.seed)
-        )
-        before, chosen = chosen, int(np.argmax(errors <= errors.min() * (1 + AS_GOOD)))
-        if chosen <= before + 1:  # a stronger prior lies between the start and this fit
-            break
-    problem = with_width(problem, WIDTHS[chosen])
-    solution = minimise_groups(problem, solution.values if chosen else problem.start)
-    solution = replace(solution, evaluations=solution.evaluations + evaluations)
-    return Outcome(problem, solution, (_section(by, chosen, errors),))
+    choice, rough = _choose(problem, widest_grouping(problem, by))
+    problem = with_width(problem, WIDTHS[choice.index])
+    solution = minimise_groups(problem, rough[-1].values if choice.index else problem.start)
+    evaluations = sum(each.evaluations for each in (*rough, solution))
+    return Outcome(problem, replace(solution, evaluations=evaluations), (_section(choice),))
 
 
-def _left_out_errors(problem: Problem, values: Array, folds: list[Mask]) -> Array:
-    """The mean error on the points left out, for each width."""
-    from scipy.sparse import csr_array
-
-    objective = Objective(problem)
-    found, used, scales = objective.evaluation(values), objective.used, problem.scales
-    J, weights = found.jacobian[used] * scales, objective.weights[used]
-    at_start = found.residuals[used] - J @ ((values - problem.start) / scales)
-    percent = percent_per_sigma(problem)[used]
-    pulls = [
-        ((Objective(with_width(problem, width)).prior_rows * scales) ** 2).sum(axis=0) + 1e-14
+def _choose(problem: Problem, by: Grouping | None) -> tuple[_Choice, list[Solution]]:
+    """The width, and the rough fits that it took, of which the last is the nearest."""
+    loose = replace(problem, settings=replace(problem.settings, tolerance=ROUGH))
+    priors = [
+        np.array([p.prior or np.inf for p in with_width(problem, width).parameters])
         for width in WIDTHS
     ]
-    errors = np.zeros(len(WIDTHS))
-    for fold in folds:
-        out = fold[used]
-        seen, r_seen, step = csr_array(J[~out]), at_start[~out], np.zeros(J.shape[1])
-        for k, pull in enumerate(pulls):
-            for turn in range(REWEIGHTINGS if problem.loss.name != "linear" else 1):
-                r = r_seen + seen @ step
-                own = weights[~out] * problem.loss.rho((r / problem.loss.scale) ** 2)[1]
-                if turn % 3 == 0:  # the weights change too little to pay for this each time
-                    curvature = (seen.T @ seen.multiply(own[:, None])).toarray() + np.diag(pull)
-                step = step - np.linalg.solve(curvature, seen.T @ (own * r) + pull * step)
-            missed = np.abs(at_start[out] + J[out] @ step) * percent[out]
-            errors[k] += weights[out] @ np.minimum(missed, CAP)
-    return errors / weights.sum()
+    choice, values, fits = _Choice(PILOT), problem.start, []
+    at_start = _error(problem, values)
+    redundant = np.count_nonzero(problem.weights) >= POINTS_PER_PARAMETER * len(values)
+    for turn in range(ROUNDS):
+        fits.append(minimise_groups(with_width(loose, WIDTHS[choice.index]), values))
+        values = fits[-1].values
+        linear = Linearised(problem, values)
+        if not turn and redundant and linear.fitted_error(priors[-1]) < MAYBE_EXACT * at_start:
+            free = minimise_groups(with_width(loose, WIDTHS[-1]), values)
+            if _error(problem, free.values) < EXACT * at_start:
+                return _Choice(len(WIDTHS) - 1, exact=True), [*fits, free]
+            fits.insert(0, free)
+        before, choice = choice, _by_left_out_error(problem, linear, priors, by)
+        if choice.index <= before.index + 1:  # a stronger prior lies between the start and this fit
+            break
+    return choice, fits
 
 
-def _section(by: Grouping | None, chosen: int, errors: Array | None) -> Section:
+def _error(problem: Problem, values: Array) -> float:
+    return mean_error(problem, evaluate_at(problem, values)[1].calculated)
+
+
+def _by_left_out_error(
+    problem: Problem, linear: Linearised, priors: list[Array], widest: Grouping | None
+) -> _Choice:
+    """Where no two sources or systems share a pair, all widths tie, and isotherms must decide."""
+    fitted = problem.points[problem.weights > 0]
+    groupings: list[Grouping] = [widest, "isotherm"] if widest else []
+    for by in dict.fromkeys(groupings):
+        if len(set(group_labels(fitted, by))) > 1:
+            folds = make_folds(problem, by, INNER_FOLDS, problem.settings.seed)
+            errors = linear.left_out_errors(priors, folds)
+            if not (good := errors <= errors.min() * (1 + AS_GOOD)).all():
+                return _Choice(int(np.argmax(good)), by, errors)
+    return _Choice(PILOT)
+
+
+def _section(choice: _Choice) -> Section:
+    section = Section("prior", "The prior")
+    if choice.exact:
+        exact = (
+            f"A free fit leaves less than {100 * EXACT:g} % of the starting error. Such data has "
+            "no scatter to overfit, so nothing pulls the table toward its start."
+        )
+        return replace(section, text=(exact,))
     widths = MEGAPASCAL.from_si(WIDTHS)
     pull = (
         f"An A of {TYPICAL_A / 1e6:g} MPa is pulled toward its start with a standard deviation of "
-        f"{widths[chosen]:g} MPa, a larger A more loosely, and each B with {B_OVER_A:g} times its A's."
+        f"{widths[choice.index]:g} MPa, a larger A more loosely, and each B with {B_OVER_A:g} "
+        "times its A's."
     )
-    if errors is None:
+    if (errors := choice.errors) is None:
         warning = (
-            "The data is one isotherm of one system, so nothing can be left out, and there is no "
-            "sign of how the refitted table predicts. Its prior has a default width."
+            "No part of the data can be predicted from the rest, so cross-validation cannot choose "
+            f"the prior, which has a default width of {widths[choice.index]:g} MPa. Add isotherms "
+            'or systems, or set `prior` in [[fit]], such as prior = "50 MPa" or "none".'
         )
-        return Section("prior", "The prior", (pull,), warnings=(warning,))
+        return replace(section, text=(pull,), warnings=(warning,))
     how = (
-        f"That width gave the lowest error on each {by} left out, in a linearised fit. The errors "
-        "below made the choice, so they flatter it; the cross-validation repeats it in every fold."
+        f"That width gave the lowest error on each {choice.by} left out, in a linearised fit. The "
+        "errors below made the choice, so they flatter it; the cross-validation repeats the choice "
+        "in every fold."
     )
-    kept = "No refit beat the starting table on data left out, so the table is kept as it was."
-    frame = pd.DataFrame({"width [MPa]": widths, "error [%]": errors})
+    kept = (
+        f"No refit beat the start on a {choice.by} left out, so the pairs of the table keep their "
+        'starting values. To fit them anyway, set `prior` in [[fit]], such as prior = "10 MPa".'
+    )
+    frame = pd.DataFrame(
+        {"width [MPa]": widths, "error [%]": errors, "chosen": widths == widths[choice.index]}
+    )
+    return replace(
+        section,
+        text=(pull, how),
+        listings=(Listing("widths", "Widths tried", frame),),
+        warnings=() if choice.index else (kept,),
+        figures=lambda: [_figure(errors, choice.index)],
+    )
+
+
+def _figure(errors: Array, chosen: int) -> Figure:
+    # The outermost widths lie many decades out, and stand for a fixed and a free table.
+    widths = MEGAPASCAL.from_si(np.clip(WIDTHS, WIDTHS[1] / 10, WIDTHS[-3] * 10))
     series = (
-        Series(widths, errors, "after", label="Linearised"),
-        Series(np.maximum(widths[[chosen]], 0.05), errors[[chosen]], "measured", label="Chosen"),
+        Series(widths[[0, -1]], errors[[0, 0]], "before", label="Starting table"),
+        Series(widths, errors, "after", label="Refit, linearised"),
+        Series(widths[[chosen]], errors[[chosen]], "landmark", label="Chosen"),
     )
-    top = min(errors.max(), 1.5 * errors[0]) * 1.03
-    y = Axis("Error when left out [%]", limits=(0.95 * errors.min(), top))
-    figure = Figure(
-        "prior",
-        "The choice of the prior",
-        (
-            Panel(
-                Axis(
-                    "Width of the prior on A [MPa]",
-                    log=True,
-                    limits=(0.05, max(2e3, 2 * widths[chosen])),
-                ),
-                y,
-                series,
-            ),
-        ),
-    )
-    listing = Listing("widths", "Widths tried", frame)
-    return Section(
-        "prior",
-        "The prior",
-        (pull, how),
-        (listing,),
-        () if chosen else (kept,),
-        figures=lambda: [figure],
-    )
+    limits = 0.95 * errors.min(), 1.03 * min(errors.max(), 1.5 * errors[0])
+    x = Axis("Width of the prior on A [MPa]", log=True)
+    panel = Panel(x, Axis("Error when left out [%]", limits=limits), series)
+    caption = "At the left end the table is fixed, and at the right end it is free."
+    return Figure("prior", "The choice of the prior", (panel,), caption)

@@ -1,6 +1,6 @@
 """A_kl and B_kl of pairs of groups."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,22 +20,33 @@ MEGAPASCAL = Unit("MPa", "energy_density", 1e6)
 SCALES = {"A": 5e7, "B": 1e8}
 REACH = {"A": 5e9, "B": 2e10}  # of the default bounds, each way
 STEEPEST = 25.0  # of B/A - 1, unless the start's is steeper
+NEAR_POLE = 100.0  # a start steeper than this has an A that is as good as 0; the tables reach 56
+
+Pairs = tuple[Pair, ...]
 
 
 @dataclass(frozen=True)
 class GroupBlock(Block):
     """The parameters are A and B of each pair in turn."""
 
-    pairs: tuple[Pair, ...]
+    pairs: Pairs
     parameters: tuple[Parameter, ...]
     place: str
     automatic: bool  # the prior is still to be chosen
+    named: bool  # by `between`; otherwise the data chose the pairs
+    undetermined: Pairs  # asked for and in the data, yet not fitted
+
+    def only(self, wanted: Container[frozenset[str]]) -> "GroupBlock":
+        kept = [k for k, pair in enumerate(self.pairs) if frozenset(pair) in wanted]
+        parameters = tuple(p for k in kept for p in self.parameters[2 * k : 2 * k + 2])
+        return replace(self, pairs=tuple(self.pairs[k] for k in kept), parameters=parameters)
 
     @property
     def steepest(self) -> Array:
         """B/A has a pole at A = 0, so the exponent is held within these."""
         starts = np.array([parameter.start for parameter in self.parameters]).reshape(-1, 2)
-        return np.maximum(STEEPEST, [1.5 * abs(exponent(A, B)) for A, B in starts])
+        own = np.abs([exponent(A, B) for A, B in starts])
+        return np.where(own > NEAR_POLE, STEEPEST, np.maximum(STEEPEST, 1.5 * own))
 
     def _held(self, values: Array) -> Iterator[tuple[Pair, float, float, bool]]:
         for pair, (A, B), limit in zip(
@@ -66,7 +77,7 @@ def build(request: Request, context: Context) -> GroupBlock:
     table = context.problem.base.mixture.table
     if table is None:
         raise InputError('group parameters need eos = "PPR78" under [model].')
-    pairs = _chosen(request, context, table)
+    pairs, undetermined = _chosen(request, context, table)
     common = {
         key: request.keys[key] for key in ("start", "min", "max", "prior") if key in request.keys
     }
@@ -78,7 +89,8 @@ def build(request: Request, context: Context) -> GroupBlock:
             with located(f"{name} of {pair[0]}/{pair[1]}"):
                 parameters.append(_parameter(request, name, pair, present, common))
     automatic = not unpulled and all(parameter.prior is None for parameter in parameters)
-    return GroupBlock(tuple(pairs), tuple(parameters), request.place, automatic)
+    named = "between" in request.keys
+    return GroupBlock(pairs, tuple(parameters), request.place, automatic, named, undetermined)
 
 
 def _parameter(request: Request, name: str, pair: Pair, present: float, common: dict) -> Parameter:
@@ -96,7 +108,8 @@ def _parameter(request: Request, name: str, pair: Pair, present: float, common: 
     )
 
 
-def _chosen(request: Request, context: Context, table: GroupTable) -> list[Pair]:
+def _chosen(request: Request, context: Context, table: GroupTable) -> tuple[Pairs, Pairs]:
+    """The pairs to fit, and those that the data involves but cannot determine."""
     found = coverage(context.problem)
     known = sorted({*table.groups, *(group for pair in found.pairs for group in pair)})
     named = request.keys.get("between") or [request.keys.get("of")]
@@ -107,7 +120,7 @@ def _chosen(request: Request, context: Context, table: GroupTable) -> list[Pair]
     if "between" in request.keys:
         if "of" in request.keys or named[0] == named[1]:
             raise InputError("give two different groups in `between`, or one in `of`.")
-        return [table.key(*named)]
+        return (table.key(*named),), ()
     candidates = [
         p for p in found.pairs if (named[0] in p if named[0] else table.get(*p) is not None)
     ]
@@ -116,5 +129,12 @@ def _chosen(request: Request, context: Context, table: GroupTable) -> list[Pair]
         [*found.determinable(candidates), *(p for p in candidates if table.get(*p) is None)]
     )
     if not pairs:
+        for k, l in found.pairs:
+            if not named[0] and table.get(k, l) is None:
+                raise InputError(
+                    f'the table "{table.name}" lacks the pair {k}/{l}, which the data needs. To '
+                    f'fill it in, add between = ["{k}", "{l}"].'
+                )
         raise InputError("no fitted data depends on any such pair of groups.")
-    return [table.key(*pair) for pair in pairs]
+    rest = (pair for pair in candidates if pair not in pairs)
+    return tuple(table.key(*pair) for pair in pairs), tuple(table.key(*pair) for pair in rest)

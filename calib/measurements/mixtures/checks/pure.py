@@ -64,13 +64,19 @@ def _vapor_pressure_errors(
     return {"vapour pressure": error, "temperature": np.log(reduced) * (reduced >= ABOVE_CRITICAL)}
 
 
+def too_light(sample: Sample) -> dict[int, int]:
+    """M/b in kg/m3 of each heavy component for which it is too low, by position."""
+    masses = np.array([each.molar_mass or 0.0 for each in sample.system.mixture.components])
+    packed = masses / sample.system.cubic.b
+    doubted = np.flatnonzero((masses > HEAVY) & (packed < LEAST_PACKED_DENSITY))
+    return {int(i): round(packed[i]) for i in doubted}
+
+
 def doubtful_constants(samples: Sequence[Sample]) -> Iterator[Case]:
-    positions: dict[tuple[str, float], list[Indices]] = defaultdict(list)
+    positions: dict[tuple[str, int], list[Indices]] = defaultdict(list)
     for sample in samples:
-        for i, component in enumerate(sample.system.mixture.components):
-            mass, present = component.molar_mass or 0.0, sample.z[:, i] > 0
-            packed = mass / sample.system.cubic.b[i]
-            if mass > HEAVY and packed < LEAST_PACKED_DENSITY and present.any():
-                positions[component.name, round(packed)].append(sample.positions[present])
+        for i, packed in too_light(sample).items():
+            if (present := sample.z[:, i] > 0).any():
+                positions[sample.system.mixture.names[i], packed].append(sample.positions[present])
     for (name, packed), parts in positions.items():
         yield Case(np.concatenate(parts), f"{name}: at most {packed} kg/m3", -packed)

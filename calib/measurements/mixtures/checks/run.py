@@ -13,6 +13,9 @@ from calib.measurements.mixtures.checks.cases import Case, finding
 from calib.measurements.mixtures.checks.samples import Sample
 from calib.measurements.mixtures.checks.signals import Signal, signals_of
 from calib.measurements.mixtures.checks.slips import SWAP, UNIT_SLIP, slips
+from calib.measurements.mixtures.checks.tuning import tuned
+
+ANY_KIJ = 0.8  # from the start; gases in water need 0.5
 
 # For each check, in the order of the findings: what was seen, and what to do.
 _WORDS = {
@@ -67,9 +70,7 @@ def check_data(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
             continue
         examined.append((sample, signals))
         odd, dense = np.zeros(len(sample), dtype=bool), liquids.liquid_liquid_rows(sample)
-        found = dict(scatter.gross_errors(sample, signals[0])) | dict(
-            scatter.outliers(sample, signals)
-        )
+        found = _outliers(sample, signals)
         odd[list(found)] = True
         # One high point among ordinary ones is an outlier; several are a liquid-liquid boundary.
         dense &= (dense & ~odd).any()
@@ -98,6 +99,19 @@ def check_model(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
         "Unless the mixture is known to split there, k_ij is too large for these conditions: "
         "bound it, or let it vary with temperature.",
     )
+
+
+def _outliers(sample: Sample, signals: list[Signal]) -> dict[int, Case]:
+    """By row. A point counts only if it still stands out once k_ij is about right."""
+
+    def against(sample: Sample, signals: list[Signal]) -> dict[int, Case]:
+        return dict([*scatter.gross_errors(sample, signals[0]), *scatter.outliers(sample, signals)])
+
+    if not (found := against(sample, signals)):
+        return found
+    adjusted = tuned(sample, signals, ANY_KIJ)
+    again = found if adjusted[0] is sample else against(*adjusted)
+    return {row: case for row, case in found.items() if row in again}
 
 
 def _without(sample: Sample, signals: Sequence[Signal], rows: Mask) -> tuple[Sample, list[Signal]]:

@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 from calib.core.arrays import Array, Indices
 from calib.measurements.mixtures.checks import neighbours
 from calib.measurements.mixtures.checks.cases import Case, deviation
+from calib.measurements.mixtures.checks.pure import too_light
 from calib.measurements.mixtures.checks.samples import Sample
-from calib.measurements.mixtures.checks.signals import Signal
+from calib.measurements.mixtures.checks.signals import Signal, may_be_retrograde
 
 LEAST_ROWS = 6  # that a point needs around it, itself included, to be judged
 OUTLIER_SIGMAS = 6.0
@@ -53,6 +54,8 @@ def outliers(sample: Sample, signals: Sequence[Signal]) -> Iterator[tuple[int, C
             ideal, ideal_sigmas = _errors(places, signal.ideal, signal.floor, own, doubted)
             error, sigmas = np.where(np.isnan(model), [ideal, ideal_sigmas], [model, model_sigmas])
             agreed = (ideal * np.sign(error) > signal.floor[doubted]) & (sigmas > OUTLIER_SIGMAS)
+            # Alone, an ideal mixture cannot judge a retrograde point or a near-critical vapour.
+            agreed &= ~np.isnan(model) | (signal.relative & ~may_be_retrograde(sample)[doubted])
             for row, size in zip(doubted[agreed], error[agreed], strict=True):
                 words = f"{signal.label} {deviation(size, signal.relative)} its neighbours"
                 text = f"{sample.label}: {words}"
@@ -64,12 +67,14 @@ def gross_errors(sample: Sample, signal: Signal) -> Iterator[tuple[int, Case]]:
     if len(sample) < LEAST_ROWS or np.isnan(signal.model).all():
         return
     model, ideal = (values - np.nanmedian(values) for values in (signal.model, signal.ideal))
-    if sample.kind == "density":  # a cubic equation is never off by a factor here
-        gross = np.abs(signal.model) > np.log(GROSS_DENSITY) + signal.floor
+    if sample.kind == "density":
+        # A cubic equation is off by a factor here only if its constants are.
+        doubted = sample.z[:, list(too_light(sample))].any(axis=1)
+        off = np.where(doubted, np.fmin(np.abs(model), np.abs(signal.model)), np.abs(signal.model))
+        gross = off > np.log(GROSS_DENSITY) + signal.floor
     else:
-        gross = (np.abs(model) > np.log(GROSS_PRESSURE)) & (
-            ideal * np.sign(model) > np.log(GROSS_PRESSURE)
-        )
+        gross = np.minimum(np.abs(model), ideal * np.sign(model)) > np.log(GROSS_PRESSURE)
+        gross &= ~may_be_retrograde(sample)
     for row in np.flatnonzero(gross):
         text = f"{sample.label}: {signal.label} {deviation(signal.model[row])} the starting model"
         yield int(row), Case(sample.positions[[row]], text, abs(model[row]) / signal.floor[row])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Mask
 from calib.eos import Branch, Root
 from calib.measurements.mixtures.checks.samples import Sample
 
@@ -67,6 +67,11 @@ def lightest(sample: Sample) -> int:
     return int(np.argmin(sample.system.cubic.Tc))
 
 
+def may_be_retrograde(sample: Sample) -> Mask:
+    """Dew points at a pressure that an upper branch could have, which no ideal mixture knows."""
+    return (sample.kind == "dew") & (sample.P / sample.system.cubic.Pc[lightest(sample)] > 0.5)
+
+
 def _saturation(sample: Sample) -> list[Signal]:
     ln_P, count = np.log(sample.P), len(sample)
     branches = (Branch.DEW_LOWER, Branch.DEW_UPPER) if sample.kind == "dew" else (Branch.BUBBLE,)
@@ -75,6 +80,12 @@ def _saturation(sample: Sample) -> list[Signal]:
     ]
     first, last = (ln_P - np.log(found[i].P.value) for i in (0, -1))
     model = np.where(np.isnan(first) | (np.abs(last) < np.abs(first)), last, first)
+    if sample.kind == "dew":
+        # A model whose critical point is a little off has a bubble point for an upper dew point.
+        beyond = np.isnan(last) & may_be_retrograde(sample) & ~(first < 1.0)
+        if beyond.any():
+            top = sample.system.saturation(sample.T[beyond], sample.z[beyond], Branch.BUBBLE)
+            model[beyond] = ln_P[beyond] - np.log(top.P.value)
     ideal_ln_P, ideal_w = raoult(sample)
     signals = [Signal("pressure", model, ln_P - ideal_ln_P, np.full(count, PRESSURE_FLOOR))]
     if sample.kind == "bubble" and not np.isnan(sample.w[:, (i := lightest(sample))]).all():

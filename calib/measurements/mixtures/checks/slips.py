@@ -12,6 +12,7 @@ from calib.core.units import Unit
 from calib.measurements.mixtures.checks.cases import Case
 from calib.measurements.mixtures.checks.samples import Sample
 from calib.measurements.mixtures.checks.signals import Signal, lightest, signals_of
+from calib.measurements.mixtures.checks.tuning import tuned
 
 UNIT_SLIP, SWAP = "unit slip", "swapped columns"
 
@@ -19,10 +20,13 @@ UNIT_SLIP, SWAP = "unit slip", "swapped columns"
 # unlikely cause; within PLAUSIBLE, it is a likely one.
 GROSS = np.log(2.5)
 PLAUSIBLE = np.log(1.7)
-RIVAL = 0.15  # a reading that fits this nearly as well as the best is named too
+KIJ_REACH = 0.2  # how far a start may plausibly be from the true k_ij
+RIVAL = 0.1  # a reading that fits this nearly as well as the best is named too
 SWAP_FLOORS = 3.0  # the misfit, in floors, from which a reversed trend is looked for
 FROZEN = 0.22  # no fluid is liquid below this reduced temperature
+DILUTE = 0.1  # over a narrower range of x, mass fractions look just like another k_ij
 LEAST_ROWS = 3
+LEAST_ROWS_TUNED = 5
 MOST_ROWS_TRIED = 12  # of each source
 
 _PRESSURES = {"Pa": 1.0, "kPa": 1e3, "bar": 1e5, "MPa": 1e6, "psi": 6894.757, "mmHg": 133.3224}
@@ -54,22 +58,47 @@ def slips(sample: Sample, signals: Sequence[Signal], table: Table) -> Iterator[t
         if len(rows) < min(LEAST_ROWS, len(sample)):
             continue
         tried = rows[np.linspace(0, len(rows) - 1, min(len(rows), MOST_ROWS_TRIED)).astype(int)]
-        given, block = _fit(sample, signals, tried), sample.take(tried)
-        readings = [(SWAP, *reading) for reading in _swaps(block)]
-        if given.misfit > GROSS:
-            readings += [(UNIT_SLIP, *reading) for reading in _other_units(block, table)]
-        found = []
-        for check, words, reread in readings:
-            fit = _fit(reread, signals_of(reread), np.arange(len(reread)))
-            gross = given.misfit > GROSS and fit.misfit < min(PLAUSIBLE, given.misfit / 3)
-            reversed_trend = given.spread > max(floor, 3 * fit.spread) and check == SWAP
-            if fit.solved >= 0.5 and (gross or (reversed_trend and fit.misfit < given.misfit / 2)):
-                found.append((fit.misfit + fit.spread, check, words))
-        if found:
-            best, check, _ = min(found)
-            told = " or ".join(words for score, _, words in sorted(found) if score < best + RIVAL)
+        if found := sorted(_better_readings(sample.take(tried), table, floor)):
+            best, check, _ = found[0]
+            told = " or ".join(words for score, _, words in found if score < best + RIVAL)
             text = f"{sample.origin(rows)}: as if {told}"
             yield check, Case(sample.positions[rows], text, len(rows))
+
+
+def _better_readings(block: Sample, table: Table, floor: float) -> Iterator[tuple[float, str, str]]:
+    """Each reading that fits far better than the given one: its score, its check and its words."""
+    given, given_tuned = _fits(block)
+    if given_tuned.misfit < floor:
+        return
+    readings = [(SWAP, *reading) for reading in _swaps(block)]
+    readings += [(UNIT_SLIP, *reading) for reading in _other_units(block, table)]
+    for check, words, reread in readings:
+        fit, fit_tuned = _fits(reread)
+        near = fit.misfit < PLAUSIBLE or (fit.misfit < GROSS and fit_tuned.misfit < 2 * floor)
+        gross = near and given.misfit > max(GROSS, 3 * fit.misfit)
+        reversed_trend = (
+            check == SWAP
+            and given.spread > max(floor, 3 * fit.spread)
+            and fit.misfit < given.misfit / 2
+        )
+        # A free k_ij can match the level of any reading, so here the rows' trend must match too.
+        beyond_kij = (
+            len(block) >= LEAST_ROWS_TUNED
+            and fit.misfit < GROSS
+            and fit_tuned.misfit < min(floor, given_tuned.misfit / 5)
+            and given_tuned.spread > max(floor, 3 * fit_tuned.spread)
+        )
+        if fit_tuned.solved >= 0.5 and (gross or reversed_trend or beyond_kij):
+            yield fit_tuned.misfit + fit_tuned.spread + fit.misfit / 4, check, words
+
+
+def _fits(block: Sample) -> tuple[_Fit, _Fit]:
+    """Under the starting model, and with its k_ij adjusted if that could help."""
+    signals, rows = signals_of(block), np.arange(len(block))
+    fit = _fit(block, signals, rows)
+    if fit.misfit > 2 * GROSS:
+        return fit, fit
+    return fit, _fit(*tuned(block, signals, KIJ_REACH), rows)
 
 
 def _fit(sample: Sample, signals: Sequence[Signal], rows: Indices) -> _Fit:
@@ -90,9 +119,9 @@ def _swaps(block: Sample) -> Iterator[tuple[str, Sample]]:
     if block.kind == "bubble" and not np.isnan(block.w).any():
         yield "x and y were swapped", replace(block, z=block.w, w=block.z)
     elif block.kind == "bubble":
-        yield "x were the vapour's composition, y", replace(block, kind="dew")
+        yield "x were the vapour's composition", replace(block, kind="dew")
     elif block.kind == "dew":
-        yield "y were the liquid's composition, x", replace(block, kind="bubble")
+        yield "y were the liquid's composition", replace(block, kind="bubble")
 
 
 def _other_units(block: Sample, table: Table) -> Iterator[tuple[str, Sample]]:
@@ -111,6 +140,12 @@ def _other_units(block: Sample, table: Table) -> Iterator[tuple[str, Sample]]:
         if block.z[:, i].max() <= 0.01:
             yield "the per cents were fractions", _scaled(block, i, 100.0)
     yield "the fractions were per cents", _scaled(block, lightest(block), 0.01)
+    masses = [component.molar_mass for component in block.system.mixture.components]
+    by_mole = all(unit.basis != "mass" for unit in table.units.values())
+    if all(masses) and by_mole and np.ptp(block.z[:, 0]) > DILUTE:
+        z, w = (part / np.array(masses) for part in (block.z, block.w))
+        z, w = (part / part.sum(axis=1, keepdims=True) for part in (z, w))
+        yield "the fractions were by mass", replace(block, z=z, w=w)
 
 
 def _scaled(block: Sample, component: int, factor: float) -> Sample:

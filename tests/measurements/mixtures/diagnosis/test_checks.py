@@ -217,6 +217,38 @@ def test_a_second_liquid_is_reported_only_for_a_model_that_has_one(make_lab):
     assert densities.check_model(lab.model(0.2))[0].rows == (0, 1)
 
 
+@pytest.mark.parametrize(
+    ("names", "kij", "temperatures", "x", "branch"),
+    [
+        (("methanol", "water"), -0.08, (320, 370), np.linspace(0.002, 0.02, 8), Branch.BUBBLE),
+        (("methane", "water"), 0.5, (350, 450), np.linspace(1e-5, 1e-4, 8), Branch.BUBBLE),
+        (("methane", "methanol"), 0.2, (280, 330), np.linspace(1e-5, 1e-4, 8), Branch.BUBBLE),
+        (("CO2", "n-decane"), 0.11, (320, 400), 1 - np.geomspace(1e-3, 0.05, 10), Branch.DEW_UPPER),
+    ],
+)
+def test_a_poor_start_is_not_blamed_on_the_data(make_lab, names, kij, temperatures, x, branch):
+    lab = make_lab(names, kij)
+    frame = lab.bubble(temperatures, x, 0.01, branch=branch)
+    assert lab.findings(frame[frame[P] < 150]) == {}
+
+
+def test_mass_fractions_under_a_mole_header(make_lab):
+    lab = make_lab(("CO2", "n-decane"), 0.11)
+    frame = lab.bubble(noise=0.01)
+    mass = 44.01 * frame["x1"]
+    frame["x1"] = mass / (mass + 142.28 * (1 - frame["x1"]))
+    assert "as if the fractions were by mass" in lab.findings(frame)["unit slip"].message
+
+
+def test_densities_that_poor_constants_miss_are_no_outliers(make_lab):
+    lab = make_lab(("propane", "squalane"), 0.0)
+    frame = lab.density(x=(0.1, 0.2))
+    frame[RHO] *= 1.7  # to the real 800 kg/m3
+    assert set(lab.findings(frame, "density")) == {"constants"}
+    frame.loc[4, RHO] *= 2
+    assert lab.findings(frame, "density")["outliers"].rows == (4,)
+
+
 def test_the_oddities_of_the_archive(shared_data):
     frame = pd.read_csv(shared_data / "mixtures" / "vle.csv")
     frame = frame[~(frame["component_1"] + frame["component_2"]).str.contains("4'|endo-")]

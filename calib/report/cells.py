@@ -1,7 +1,7 @@
 """The cells of a listing as text, with the digits that a reader needs."""
 
 from dataclasses import dataclass
-from math import floor, isfinite, log10
+from math import floor, inf, isfinite, log10
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 MISSING = "–"
 DIGITS = 4  # significant
+MOST_DIGITS = 7  # an interval that needs more is the rounding of an exact fit
 MOST_DECIMALS = 6
 
 
@@ -31,7 +32,15 @@ def cells(frame: pd.DataFrame) -> Cells:
     )
 
 
-def cell_text(value: Any) -> str:
+def digits_for(interval: Any) -> int:
+    """So many that the two ends of a narrow interval still differ."""
+    if any(map(_is_missing, interval)) or not 0 < (width := abs(interval[1] - interval[0])) < inf:
+        return DIGITS
+    needed = floor(log10(max(map(abs, interval)))) - floor(log10(width)) + 1
+    return max(needed, DIGITS) if needed <= MOST_DIGITS else DIGITS
+
+
+def cell_text(value: Any, digits: int = DIGITS) -> str:
     if _is_missing(value):
         return MISSING
     if isinstance(value, bool | np.bool_):
@@ -39,24 +48,26 @@ def cell_text(value: Any) -> str:
     if isinstance(value, Integral):
         return f"{int(value):,}".replace(",", "\u202f" * (abs(int(value)) > 9999)).replace("-", "−")
     if isinstance(value, Real):
-        return _real(float(value)).replace("-", "−")
+        return _real(float(value), digits).replace("-", "−")
     if isinstance(value, list | tuple | np.ndarray):
         if all(_is_missing(part) for part in value):
             return MISSING
         interval = len(value) == 2 and _is_number(value) and not isinstance(value[0], Integral)
-        return (" to " if interval else ", ").join(cell_text(part) for part in value)
+        if interval:
+            return " to ".join(cell_text(end, digits_for(value)) for end in value)
+        return ", ".join(map(cell_text, value))
     return str(value)
 
 
-def _real(value: float) -> str:
+def _real(value: float, digits: int) -> str:
     if not isfinite(value):
         return "∞" if value > 0 else "-∞"
     if value == 0:
         return "0"
-    power = floor(log10(abs(float(f"{value:.{DIGITS}g}"))))
+    power = floor(log10(abs(float(f"{value:.{digits}g}"))))
     if not -4 <= power < 6:
-        return f"{value / 10.0**power:.{DIGITS - 1}f}e{power}" if power > -300 else f"{value:.0e}"
-    return f"{value:.{min(max(DIGITS - 1 - power, 0), MOST_DECIMALS)}f}"
+        return f"{value / 10.0**power:.{digits - 1}f}e{power}" if power > -300 else f"{value:.0e}"
+    return f"{value:.{min(max(digits - 1 - power, 0), MOST_DECIMALS + digits - DIGITS)}f}"
 
 
 def _is_missing(value: Any) -> bool:

@@ -118,6 +118,8 @@ def _deviations(subject: _Subject) -> Iterator[Panel]:
     unit = _PERCENT if subject.quantity.relative else replace(subject.unit, offset=0.0)
     for condition in _conditions(subject):
         label, dimension = _CONDITIONS[condition]
+        if condition == "x":
+            label = _fraction_label(subject) or label
         units = subject.datasets[0].entry.table.units
         x = subject.column(condition)
         ends = np.array([np.nanmin(x), np.nanmax(x)])
@@ -127,6 +129,12 @@ def _deviations(subject: _Subject) -> Iterator[Panel]:
             (Series(ends, np.zeros(2), "reference"), *_series(subject, x, before, after)),
             _title(subject, after, limits),
         )
+
+
+def _fraction_label(subject: _Subject) -> str | None:
+    firsts = {str(system).partition(" + ")[:2] for system in subject.points["system"].unique()}
+    (first, joined), *others = firsts
+    return f"Mole fraction of {first}" if joined and not others else None
 
 
 def _conditions(subject: _Subject) -> list[str]:

@@ -5,10 +5,11 @@ The layout is worked out here in inches, since matplotlib's layout engines draw 
 
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from math import ceil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -52,13 +53,21 @@ def save_figures(figures: Sequence[Figure], folder: Path) -> list[Path]:
     """Write one PNG for each figure, under names that differ on any file system."""
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"{name}.png" for name in _file_names(figures)]
-    with task("Drawing", len(figures)) as advance, _any_glyph():
+    # A second thread compresses one picture while the next is drawn.
+    with task("Drawing", len(figures)) as advance, _any_glyph(), ThreadPoolExecutor(1) as writer:
+        writes = []
         for figure, path in zip(figures, paths, strict=True):
             pixels, size = FigureCanvasAgg(_draw(figure)).print_to_buffer()
-            image = Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1).convert("RGB")
-            image.save(path, compress_level=3, dpi=(DPI, DPI))
+            writes.append(writer.submit(_write_png, pixels, size, path))
             advance(1)
+        for write in writes:
+            write.result()
     return paths
+
+
+def _write_png(pixels: bytes, size: tuple[int, int], path: Path) -> None:
+    image = Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1).convert("RGB")
+    image.save(path, compress_level=3, dpi=(DPI, DPI))
 
 
 def _file_names(figures: Sequence[Figure]) -> list[str]:
@@ -112,7 +121,8 @@ def _draw(figure: Figure) -> Canvas:
     height = EDGE + TITLE_HEIGHT + sum(head.height for head in heads) + GAP
     height += sum(above) + len(rows) * (cell.height + cell.below)
 
-    canvas = Canvas(figsize=(width, height), dpi=DPI, facecolor="white", layout="none")
+    canvas = Canvas(figsize=(width, height), dpi=DPI, facecolor="white")
+    canvas.set_layout_engine("none")  # whatever the user's matplotlibrc says
     top = height - EDGE
     _heading(canvas, figure.title, cell.left, top, room, TITLE_SIZE)
     top -= TITLE_HEIGHT
@@ -124,7 +134,8 @@ def _draw(figure: Figure) -> Canvas:
         bottom = top - head_height - cell.height
         for i in row:
             panel, left = figure.panels[i], (i % columns) * pitch + cell.left
-            _heading(canvas, panel.title, left, top - GAP / 2, cell.width + RIGHT, style.FONT_SIZE)
+            title = style.typeset(panel.title)
+            _heading(canvas, title, left, top - GAP / 2, cell.width + RIGHT, style.FONT_SIZE)
             keys[i].draw(canvas, left, top - GAP / 2 - title_height)
             axes = _axes(canvas, left, bottom, cell.width, cell.height)
             if isinstance(panel, Panel):
@@ -161,5 +172,5 @@ def _axes(canvas: Canvas, left: float, bottom: float, width: float, height: floa
 def _heading(canvas: Canvas, text: str, left: float, top: float, room: float, size: float) -> None:
     if text:
         line = style.fitted(text, room / 1.14, size)  # bold runs wider
-        place = {"va": "top", "transform": canvas.dpi_scale_trans}
+        place: dict[str, Any] = {"va": "top", "transform": canvas.dpi_scale_trans}
         canvas.text(left, top, line, size=size, weight="bold", **place, **style.PLAIN)

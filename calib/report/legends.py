@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 
 from matplotlib.artist import Artist
@@ -15,6 +16,7 @@ from calib.report import style
 SIZE = 8.0
 ROW_HEIGHT = 0.17  # inches
 KEY_WIDTH = 0.44  # inches that an entry takes beside its text
+LINE_HANDLE, MARKER_HANDLE = 2.0, 0.7
 MOST_GROUPS = 24
 
 _NAMES = {
@@ -37,11 +39,19 @@ class Legend:
 
     @property
     def labels(self) -> list[str]:
-        return [style.fitted(label, self.width - KEY_WIDTH, SIZE) for label, _ in self.keys]
+        room = self.width - KEY_WIDTH
+        return [style.fitted(style.typeset(label), room, SIZE) for label, _ in self.keys]
 
     @property
+    def handle(self) -> float:
+        """Its length in font sizes: a marker needs less room than a line."""
+        lone = (isinstance(h, Line2D) and h.get_linestyle() == "None" for _, h in self.keys)
+        return MARKER_HANDLE if all(lone) else LINE_HANDLE
+
+    @cached_property
     def rows(self) -> int:
-        widths = [style.text_width(label, SIZE) + KEY_WIDTH for label in self.labels]
+        beside = KEY_WIDTH - (LINE_HANDLE - self.handle) * SIZE / 72
+        widths = [style.text_width(label, SIZE) + beside for label in self.labels]
         for rows in range(1, len(widths)):
             if sum(max(widths[i : i + rows]) for i in range(0, len(widths), rows)) <= self.width:
                 return rows
@@ -66,7 +76,7 @@ class Legend:
             fontsize=SIZE,
             borderpad=0,
             borderaxespad=0,
-            handlelength=2.0,
+            handlelength=self.handle,
             handletextpad=0.5,
             columnspacing=1.2,
             labelspacing=0.45,

@@ -41,7 +41,8 @@ def _limits(axis: Axis, series: Sequence[Series], values: Sequence[Array]) -> Li
         first, last = shown(np.array(axis.limits), axis)
         if np.isfinite(first + last) and first != last:
             return float(first), float(last)
-    anchors, curves = [], []
+    anchors: list[Limits] = []
+    curves: list[Limits] = []
     for one, value in zip(series, values, strict=True):
         value = value[np.isfinite(value)]
         if len(value):

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from calib.core.figures import Axis, HeatMap, Panel
 from calib.report import style
@@ -22,7 +23,7 @@ MOST_NUMBERED_CELLS = 12  # along a side
 def draw_panel(
     axes: Axes, panel: Panel, looks: Mapping[str, style.Look], references: Sequence[str]
 ) -> None:
-    ungrouped = style.NEUTRAL if any(s.group for s in panel.series) else style.UNGROUPED
+    ungrouped = style.NEUTRAL if looks else style.UNGROUPED
     crowd = sum(len(s.x) for s in panel.series if s.style == "measured")
     x_limits, y_limits = panel_limits(panel)
     axes.set_autoscale_on(False)
@@ -41,21 +42,21 @@ def draw_panel(
             line.set_clip_on(False)  # a pure end point sits on the frame
         if series.band is not None:
             lower, upper = (shown(limit, panel.y) for limit in series.band)
-            shade = {"color": look.colour, "alpha": style.BAND_OPACITY}
+            shade: dict[str, Any] = {"color": look.colour, "alpha": style.BAND_OPACITY}
             if line.get_linestyle() == "None":
                 axes.vlines(x, lower, upper, lw=5, **shade)
             else:
                 axes.fill_between(x, lower, upper, lw=0, **shade)
 
-    width, height = axes.bbox.size / axes.figure.dpi
+    width, height = axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
     _label(axes.xaxis, panel.x, x_limits, width)
     _label(axes.yaxis, panel.y, y_limits, height)
     # Fixed places spare matplotlib from measuring every tick label.
-    widest = max((style.text_width(t, TICK_SIZE) for t in _ticks(panel.y, y_limits)[1]), default=0)
+    longest = max(map(_number, _ticks(panel.y, y_limits)), key=len, default="")
+    widest = style.text_width(longest, TICK_SIZE)
     axes.xaxis.set_label_coords(0.5, -0.27 / height)
     axes.yaxis.set_label_coords(-(min(widest, 0.5) + 0.14) / width, 0.5)
-    _frame(axes)
-    axes.grid(color=style.GRID, lw=0.6)
+    _frame(axes, gridOn=True, grid_color=style.GRID, grid_linewidth=0.6)
     axes.set_axisbelow(True)
 
 
@@ -89,7 +90,7 @@ def draw_heat_map(axes: Axes, scale: Axes, heat: HeatMap) -> None:
             red, green, blue, _ = mesh.to_rgba(value)
             dark = 0.3 * red + 0.59 * green + 0.11 * blue < 0.5
             text = _number(float(f"{value:.0f}" if abs(value) >= 100 else f"{value:.2g}"))
-            ink = style.PLAIN | {"color": "white" if dark else style.INK}
+            ink: dict[str, Any] = style.PLAIN | {"color": "white" if dark else style.INK}
             axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", size=7, **ink)
     _frame(axes)
     bar = axes.figure.colorbar(mesh, cax=scale)
@@ -104,23 +105,23 @@ def _within(values: np.ndarray, limits: Limits) -> bool:
 
 def _label(drawn: DrawnAxis, axis: Axis, limits: Limits, inches: float) -> None:
     unit = axis.unit.label if axis.unit else ""
-    text = axis.label if unit in ("", "-") else f"{axis.label} [{unit}]"
+    text = axis.label if unit in ("", "-") else f"{axis.label} [{style.typeset(unit)}]"
     drawn.set_label_text(style.fitted(text, inches + 0.4), size=style.FONT_SIZE, **style.PLAIN)
-    drawn.set_ticks(*_ticks(axis, limits))
-    drawn.set_ticks([], minor=True)
+    drawn.set_major_locator(FixedLocator(_ticks(axis, limits)))
+    drawn.set_major_formatter(FuncFormatter(lambda value, position: _number(value)))
+    drawn.set_minor_locator(NullLocator())
 
 
-def _ticks(axis: Axis, limits: Limits) -> tuple[list[float], list[str]]:
+def _ticks(axis: Axis, limits: Limits) -> list[float]:
     low, high = sorted(limits)
     if axis.log and high > 8 * low:
         locator = LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=8)
-        ticks = locator.tick_values(low, high)
+        ticks = np.asarray(locator.tick_values(low, high))
     else:
-        ticks = MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=4).tick_values(low, high)
-        ticks = np.where(np.abs(ticks) < 1e-9 * (high - low), 0.0, ticks)
+        even = MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=4).tick_values(low, high)
+        ticks = np.where(np.abs(even) < 1e-9 * (high - low), 0.0, even)
     slack = 0.0 if axis.log else 1e-9 * (high - low)
-    kept = [float(tick) for tick in ticks if low - slack <= tick <= high + slack]
-    return kept, [_number(tick) for tick in kept]
+    return [float(tick) for tick in ticks if low - slack <= tick <= high + slack]
 
 
 def _number(value: float) -> str:
@@ -130,8 +131,8 @@ def _number(value: float) -> str:
     return f"{value:.8g}".replace("-", "−")
 
 
-def _frame(axes: Axes) -> None:
-    axes.tick_params(labelsize=TICK_SIZE, length=3, width=0.6, colors=style.INK)
+def _frame(axes: Axes, **grid: Any) -> None:
+    axes.tick_params(labelsize=TICK_SIZE, length=3, width=0.6, colors=style.INK, **grid)
     axes.set_title("", y=1.0)  # a stated height turns off the search for one
     for spine in axes.spines.values():
         spine.set(linewidth=0.6, color=style.GREY)

@@ -1,5 +1,6 @@
 """The look of every figure: colours, line styles, and text that is never parsed as markup."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -22,7 +23,7 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK}
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine in place of its pale yellow.
 _PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
 _MARKERS = "osD^v<>ph"
-_DASHES = {"before": (0, (4, 2.5)), "after": "-", "reference": (0, (1, 1.6))}
+_DASHES: dict[str, Any] = {"before": (0, (4, 2.5)), "after": "-", "reference": (0, (1, 1.6))}
 _FURTHER_REFERENCES = ((0, (5, 1.5, 1, 1.5)), (0, (5, 1.5, 1, 1.5, 1, 1.5)))
 _WIDTHS = {"before": 0.9, "after": 1.4, "reference": 1.2}
 _MODEL_MARKERS = {"before": "x", "after": "+", "reference": "1"}
@@ -72,11 +73,19 @@ def pen(series: Series, look: Look, references: Sequence[str], crowd: int = 0) -
         return common | shape | {"ls": "", "mfc": face, "mec": edge, "mew": width}
     if series.markers or len(series.x) == 1:
         faded = {"alpha": 0.55} if style == "before" else {}
+        if style == "after":  # its arms must show behind the measurement that it matches
+            size *= 2
         return common | faded | {"ls": "", "marker": _MODEL_MARKERS[style], "ms": size, "mew": 0.9}
     dashes = _DASHES[style]
     if style == "reference" and series.label in references[1:]:
         dashes = _FURTHER_REFERENCES[(references.index(series.label) - 1) % 2]
     return common | {"ls": dashes, "lw": _WIDTHS[style], "alpha": 0.7 if style == "before" else 1}
+
+
+def typeset(text: str) -> str:
+    """Units as a journal prints them: "°F" for "degF", "kg/m³" for "kg/m3"."""
+    text = re.sub(r"\bdeg([CFR])\b", r"°\1", text)
+    return re.sub(r"\b(S?m|cm|dm|ft)\^?3\b", r"\1³", text)
 
 
 @lru_cache(maxsize=1024)

@@ -13,7 +13,7 @@ from calib.fitting.calibration import Calibration
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.linear import Uncertainty
 from calib.measurements.base import Quantity
-from calib.report.cells import cell_text
+from calib.report.cells import cell_text, digits_for
 
 MOST_IN_A_SENTENCE = 4  # more parameters or quantities than this are left to the tables
 MOST_IN_A_TERMINAL = 40
@@ -43,13 +43,16 @@ def lead(calibration: Calibration, uncertainty: Uncertainty | None) -> tuple[str
     if 0 < len(changes) <= MOST_IN_A_SENTENCE:
         sentences.append(f"Mean deviation: {'; '.join(changes)}.")
     solved = calibration.after.evaluation.solved
+    if len(solved) == 1:
+        return (*sentences, f"The model {'solves' if solved[0] else 'does not solve'} the point.")
     share = "all" if solved.all() else f"{solved.sum()} of the"
     return (*sentences, f"The model solves {share} {len(solved)} points.")
 
 
 def _stated(row: dict[str, Any]) -> str:
-    value = f"{row['parameter']} = {cell_text(row['fitted'])} {row['unit']}".rstrip()
     interval = row["95 % interval"]
+    fitted = cell_text(row["fitted"], digits_for(interval))
+    value = f"{row['parameter']} = {fitted} {row['unit']}".rstrip()
     known = np.isfinite(interval).all()
     return f"{value} ({cell_text(interval)})" if known else f"{value} (no interval)"
 
@@ -134,7 +137,7 @@ def dominance_warning(calibration: Calibration) -> Iterator[str]:
     costs = problem.weights * problem.loss.soften(calibration.after.evaluation.residuals)[0] ** 2
     worst = np.argsort(-costs)[: max(1, min(count // 50, MOST_ROWS_NAMED))]
     worst = worst[costs[worst] > 25 * problem.weights[worst]]
-    if costs[worst].sum() > 0.5 * costs.sum():
+    if (total := costs[worst].sum()) > 0.5 * costs.sum():
         places = [
             dataset.entry.table.place(
                 dataset.entry.table.frame.index.get_loc(problem.points["row"][k])
@@ -144,7 +147,7 @@ def dominance_warning(calibration: Calibration) -> Iterator[str]:
             if span.start <= k < span.stop
         ]
         yield (
-            f"{len(worst)} of {count} points make up {100 * costs[worst].sum() / costs.sum():.0f} % of the "
+            f"{len(worst)} of {count} points make up {100 * total / costs.sum():.0f} % of the "
             f"objective, and so steer the fit: {'; '.join(dict.fromkeys(places))}. Check them, or "
             'set loss = "cauchy" under [solver].'
         )

@@ -39,6 +39,19 @@ def test_values_and_bands_are_drawn_in_the_users_units():
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("T [°C]", "P [bar]")
 
 
+def test_units_are_typeset():
+    y = Axis("Density", Unit("kg/m3", "density"))
+    canvas = draw(figure(panel(Series(X, X, "after", "60 degF"), y=y)))
+    shown = {text.get_text() for text in texts(canvas)}
+    assert {"Density [kg/m³]", "60 °F"} <= shown
+
+
+def test_a_panel_without_groups_takes_no_colour_that_the_legend_gives_to_one():
+    grouped = panel(Series(X, X, "measured", "lab"))
+    drawn = draw(figure(grouped, grouped, panel(Series(X, X, "measured")))).axes
+    assert drawn[0].lines[0].get_color() != drawn[2].lines[0].get_color()
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", [r"$\bad{$", "$x$", "_hidden", "<b>", "水"])
 def test_users_text_is_shown_as_written(name, tmp_path):

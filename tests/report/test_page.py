@@ -85,6 +85,7 @@ def test_a_notebook_gets_the_brief_listings_without_machine_columns_or_figures()
         (3.2e-7, "3.200e−7"),
         (0.0, "0"),
         ((-np.inf, 0.3), "−∞ to 0.3000"),
+        ((540.196, 540.204), "540.196 to 540.204"),
         ([3, 4], "3, 4"),
     ],
 )

@@ -17,6 +17,8 @@ BEYOND_DATA = 0.06  # of the measured range of temperature
 CRITICAL_REACH = 0.3  # an isopleth runs on to a critical point within this share of that range
 ON_CURVE = 1e-3  # the relative difference within which two solvers found the same point
 T_STEP = 0.01  # K
+COLDEST = 0.85  # of the lowest measured or boiling temperature, where an isobar is cut
+HALVINGS = 12  # of the step in which a branch ends
 
 _DEW = (Branch.DEW_LOWER, Branch.DEW_UPPER)
 
@@ -31,7 +33,13 @@ def isotherm(scene: Scene, T: float, group: str, dew: bool) -> Iterator[Series]:
 def isobar(scene: Scene, P: float, group: str, dew: bool) -> Iterator[Series]:
     for model in scene.models:
         segments = eos.binary_curve(model.system.cubic, P=P)
-        yield from _boundary(scene, model, segments, "T", group, dew)
+        # Liquid-liquid branches run on toward 0 K, where the mixture has long been frozen.
+        boiling = [s.T[k] for s in segments for k in (0, -1) if s.ends[k] == "pure"]
+        coldest = COLDEST * min(float(np.nanmin(scene.rows.T)), *boiling, np.inf)
+        for curve in _boundary(scene, model, segments, "T", group, dew):
+            cut = curve.y < coldest
+            band = curve.band and (np.where(cut, np.nan, curve.band[0]), curve.band[1])
+            yield replace(curve, y=np.where(cut, np.nan, curve.y), band=band)
 
 
 def isopleth(scene: Scene, z: Array, T: Array, dew: Mask, group: str) -> Iterator[Series]:
@@ -44,8 +52,11 @@ def isopleth(scene: Scene, z: Array, T: Array, dew: Mask, group: str) -> Iterato
         Tc, Pc = critical.T.value, critical.P.value
         near = grid[0] < Tc[0] < T.max() + CRITICAL_REACH * span
         if near:
-            grid = np.union1d(grid, Tc + span * np.linspace(-CRITICAL_REACH, 0, 16))
+            steps = np.linspace(-CRITICAL_REACH, CRITICAL_REACH * dew.any(), 31)
+            grid = np.union1d(grid, np.append(Tc + span * steps[np.abs(steps) > 1e-9], Tc))
         grid = grid[grid > 0]
+        if dew.any():
+            grid = np.union1d(grid, _toward_cricondentherm(model.system, z, grid))
         for branch in branches:
             curve = scene.curve(model, grid, model.system.saturation(grid, z, branch).P, group)
             if near and branch != Branch.DEW_LOWER:
@@ -53,6 +64,26 @@ def isopleth(scene: Scene, z: Array, T: Array, dew: Mask, group: str) -> Iterato
             yield curve
         if near and model.style == "after":
             yield Series(Tc, Pc, "landmark", group)
+
+
+def _toward_cricondentherm(system: System, z: Array, grid: Array) -> list[float]:
+    """Ever closer temperatures below the one at which the two dew branches meet."""
+
+    def has_dew(T: Array) -> Mask:
+        return np.isfinite(system.saturation(T, z, Branch.DEW_LOWER).P.value)
+
+    found = np.flatnonzero(has_dew(grid))
+    if not len(found):
+        return []
+    inside = [float(grid[found[-1]])]
+    outside = grid[found[-1] + 1] if found[-1] + 1 < len(grid) else inside[0]
+    for _ in range(HALVINGS * bool(outside > inside[0])):
+        middle = (inside[-1] + outside) / 2
+        if has_dew(np.array([middle]))[0]:
+            inside.append(middle)
+        else:
+            outside = middle
+    return [*inside[0] + (inside[-1] - inside[0]) * np.sin(np.linspace(0, np.pi / 2, 8))]
 
 
 def nearest_pressures(system: System, T: Array, z: Array, P: Array, dew: Mask) -> Array:

@@ -64,7 +64,7 @@ class Scene:
     def fraction_axis(self, component: int = 0, limits: tuple[float, float] | None = None) -> Axis:
         units = [u for u in self.entry.table.units.values() if u.dimension == "composition"]
         unit = units[0] if units and units[0].basis == "mole" and units[0].scale != 1 else None
-        label = f"{'Share' if unit else 'Mole fraction'} of {self.rows.names[component]}"
+        label = f"Mole fraction of {self.rows.names[component]}"
         return Axis(label, unit, limits=limits)
 
     def condition(self, column: str, values: Array) -> str:
@@ -80,8 +80,8 @@ class Scene:
         if mean.max() == 1:
             return f"pure {self.rows.names[int(mean.argmax())]}"
         if len(mean) == 2:
-            return f"{100 * mean[0]:.4g} % {self.rows.names[0]}"
-        return f"{' / '.join(f'{100 * share:.3g}' for share in mean)} %"
+            return f"{100 * mean[0]:.4g} mol % {self.rows.names[0]}"
+        return f"{' / '.join(f'{100 * share:.3g}' for share in mean)} mol %"
 
     def figure(self, key: str, what: str, panels: Sequence[Panel], caption: str) -> Figure:
         name, label = self.entry.name, self.rows.label

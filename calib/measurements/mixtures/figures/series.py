@@ -60,6 +60,8 @@ def arrange(T: Array, P: Array, z: Array) -> Arrangement:
     on_T, on_P, on_z = (np.bincount(code)[code] for code in codes)
     binary = z.shape[1] == 2
     isobaric = binary & (on_P > LEAST_POINTS) & (on_P > 2 * on_T) & (on_P > on_z)
+    # Round pressures that recur from one isotherm to the next make no isobar.
+    isobaric &= (on_T < LEAST_POINTS) | (np.bincount(codes[1], isobaric)[codes[1]] > on_P / 2)
     isothermal = binary & ~isobaric & (on_T >= LEAST_POINTS)
     if len(np.unique(codes[0][isothermal])) > MOST_CURVES:
         isothermal &= on_T >= on_z

@@ -6,11 +6,12 @@ from math import ceil
 
 import numpy as np
 
-from calib.core.arrays import Array, Indices
+from calib.core.arrays import Array, Indices, Mask
 from calib.core.figures import Axis, Figure, Panel, Series
 from calib.measurements.mixtures.figures import curves
 from calib.measurements.mixtures.figures.scene import Scene, left_out
 from calib.measurements.mixtures.figures.series import (
+    LEAST_POINTS,
     MOST_CURVES,
     SAME_T,
     arrange,
@@ -20,11 +21,13 @@ from calib.measurements.mixtures.figures.series import (
 )
 
 CURVES_IN_A_PANEL = 3
+MOST_PANELS = 12
+FLAT = 0.15  # a curve's share of its panel's height
 DILUTE = 0.12  # measurements that all lie this near one edge are enlarged
 LOG_BEYOND = 100.0  # ratio of pressures
 MOST_COLOURS = 8
 
-_SIDES = "Filled markers are the liquid and open ones the vapour."
+_SIDES = " Filled markers are the liquid and open ones the vapour."
 _BAND = " The band is the 95 % interval of the fitted curve, not of one measurement."
 
 
@@ -36,19 +39,18 @@ def vle_figures(scene: Scene) -> list[Figure]:
         return []
     found = arrange(rows.T[usable], rows.P[usable], z[usable])
     figures = []
-    for key, what, groups, panel in (
-        ("pxy", "isotherms", found.isotherms, _isotherms),
-        ("txy", "isobars", found.isobars, _isobars),
-        ("pt", "fixed compositions", found.isopleths, _isopleths),
+    for key, what, groups, panel, along in (
+        ("pxy", "isotherms", found.isotherms, _isotherms, rows.P),
+        ("txy", "isobars", found.isobars, _isobars, rows.T),
+        ("pt", "fixed compositions", found.isopleths, _isopleths, None),
     ):
         if groups:
             shown = [usable[group] for group in fullest(groups, MOST_CURVES)]
-            count = ceil(len(shown) / CURVES_IN_A_PANEL)
-            # Neighbouring curves go to different panels, which keeps those in one panel apart.
-            panels = [panel(scene, shown[first::count]) for first in range(count)]
+            panels = [panel(scene, some) for some in _shared_out(shown, along)]
             banded = any(series.band for one in panels for series in one.series)
-            caption = _SIDES + _BAND * banded + left_out(shown, groups, what)
-            figures.append(scene.figure(key, what, panels, caption))
+            hollow = any(series.open_markers for one in panels for series in one.series)
+            caption = _SIDES * hollow + _BAND * banded + left_out(shown, groups, what)
+            figures.append(scene.figure(key, what, panels, caption.strip()))
     if len(found.scattered):
         caption = "These points share no curve, so each model is shown at their own conditions."
         panels = [_scattered(scene, usable[found.scattered])]
@@ -56,13 +58,32 @@ def vle_figures(scene: Scene) -> list[Figure]:
     return figures
 
 
+def _shared_out(groups: list[Indices], values: Array | None) -> list[list[Indices]]:
+    """The curves of each panel. Those of close-boiling components would flatten one another."""
+    # Neighbouring curves go to different panels, which keeps those in one panel apart.
+    count = ceil(len(groups) / CURVES_IN_A_PANEL)
+    panels = [groups[first::count] for first in range(count)]
+    if values is None:
+        return panels
+    flat = [
+        np.ptp(values[group]) < FLAT * np.ptp(values[np.concatenate(panel)])
+        for panel in panels
+        for group in panel
+        if len(group) >= LEAST_POINTS
+    ]
+    if 2 * sum(flat) <= len(flat):
+        return panels
+    stretches = np.array_split(np.arange(len(groups)), min(len(groups), MOST_PANELS))
+    return [[groups[i] for i in stretch] for stretch in stretches]
+
+
 def _feed(scene: Scene) -> Array:
     """The liquid where it is known, else the vapour."""
     return np.where(np.isnan(scene.rows.x).any(axis=1, keepdims=True), scene.rows.y, scene.rows.x)
 
 
-def _is_dew(scene: Scene, group: Indices) -> np.ndarray:
-    return np.isnan(scene.rows.x[group]).any(axis=1)
+def _is_dew(scene: Scene, group: Indices) -> Mask:
+    return np.isnan(scene.rows.x[group].sum(axis=1))
 
 
 def _isotherms(scene: Scene, groups: Sequence[Indices]) -> Panel:
@@ -84,7 +105,8 @@ def _binary(
     levels, values = getattr(rows, fixed), getattr(rows, varied)
     for group in groups:
         label = scene.condition(fixed, levels[group])
-        series += trace(scene, float(levels[group].mean()), label, _is_dew(scene, group).any())
+        dew = bool(_is_dew(scene, group).any())
+        series += trace(scene, float(levels[group].mean()), label, dew)
         series += _measured(label, values[group], rows.x[group, 0], rows.y[group, 0])
     x = np.concatenate([one.x for one in series if one.style == "measured"])
     limits = (0.0, 1.0)

@@ -73,7 +73,7 @@ def test_isobaric_data_gives_a_temperature_diagram_with_its_band(make_lab):
 def test_a_fixed_composition_is_drawn_against_temperature(lab, branch):
     frame = lab.bubble(np.arange(380, 440, 5), [0.4], branch=branch)
     (figure,) = lab.dataset(frame).figures(comparison(lab))
-    (measured,) = series(figure, "measured", "40 % CO2")
+    (measured,) = series(figure, "measured", "40 mol % CO2")
     np.testing.assert_allclose(along(series(figure, "after")[0], measured.x), measured.y, rtol=1e-3)
 
 
@@ -94,6 +94,36 @@ def test_a_dozen_isotherms_share_out_over_panels_and_lose_no_point(lab, tmp_path
     assert [len({one.group for one in panel.series}) for panel in figure.panels] == [3] * 4
     assert sum(len(one.x) for one in series(figure, "measured")) == len(frame)
     assert save_figures([figure], tmp_path)[0].name == "pxy_CO2_n-heptane.png"
+
+
+def test_close_boiling_isotherms_each_get_a_panel(make_lab):
+    lab = make_lab(("benzene", "cyclohexane"), 0.02)
+    (figure,) = lab.dataset(lab.bubble([300, 330, 360])).figures(comparison(lab))
+    assert [len({one.group for one in panel.series}) for panel in figure.panels] == [1] * 3
+
+
+def test_the_dew_branches_of_a_fixed_composition_meet(lab):
+    frame = lab.bubble(np.arange(400, 480, 5), [0.6], branch=Branch.DEW_LOWER)
+    (figure,) = lab.dataset(frame).figures(comparison(lab))
+    lower, upper = (one.y[np.isfinite(one.y)] for one in series(figure, "after"))
+    assert lower[-1] == pytest.approx(upper[-1], rel=0.02)
+
+
+def test_an_isobar_stops_short_of_the_frozen_mixture(make_lab):
+    lab = make_lab(("nitrogen", "ethane"), 0.045)
+    frame = pd.DataFrame({"T [K]": [230, 190, 150, 130], "P [MPa]": 2.0})
+    frame["x1"] = [0.02, 0.05, 0.1, 0.2]
+    (figure,) = lab.dataset(frame).figures(comparison(lab))
+    assert 90 < min(np.nanmin(one.y) for one in series(figure, "after")) < 116  # N2 boils at 115.6
+
+
+def test_pressures_that_recur_between_isotherms_make_no_isobar():
+    sizes = [8, 8, 8, 8, 3, 3, 3]
+    T = np.repeat(300.0 + 20 * np.arange(7), sizes)
+    P = np.concatenate([1e6 * np.arange(1, size + 1) for size in sizes])
+    x = np.linspace(0.1, 0.9, len(T))
+    found = arrange(T, P, np.column_stack([x, 1 - x]))
+    assert [*map(len, found.isotherms)] == sizes
 
 
 def test_many_systems_are_bounded_and_any_can_be_asked_for(make_lab):

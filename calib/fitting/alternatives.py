@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,10 @@ LAWS = {"constant": "constant k_ij", "linear": "k_ij linear in T", "inverse": "k
 
 
 def alternative(plan: Plan, form: str | GroupTable) -> Plan:
-    """The plan with each fitted k_ij as this law, or taken from this table. The rest stays."""
+    """The plan with each fitted k_ij as this law, or taken from this table. The rest stays.
+
+    It is the plan itself if that already has this form.
+    """
     problem = plan.problem
     pairs = [block for block in problem.blocks if isinstance(block, kij.KijBlock)]
     if not pairs:
@@ -38,6 +42,8 @@ def alternative(plan: Plan, form: str | GroupTable) -> Plan:
     blocks = tuple(block for block in problem.blocks if not isinstance(block, kij.KijBlock))
     if isinstance(form, str):
         laws = tuple(_as_law(problem, block, form) for block in pairs)
+        if all(law is block for law, block in zip(laws, pairs, strict=True)):
+            return plan
         return replace(plan, problem=replace(problem, blocks=laws + blocks))
     mixture = problem.base.mixture
     replaced = {mixture.key(*pair) for block in pairs for pair in block.pairs}
@@ -51,16 +57,13 @@ def alternative(plan: Plan, form: str | GroupTable) -> Plan:
 
 def _as_law(problem: Problem, block: kij.KijBlock, law: str) -> kij.KijBlock:
     """Keeps the user's start, bounds and prior."""
-    if block.terms == kij.LAW_TERMS[law] and len(block.terms) > 1:
+    held = [getattr(one, f"k{term}") for one in block.laws for term in {1, 2} - {*block.terms}]
+    if block.terms == kij.LAW_TERMS[law] and not any(held):
         return block
     own = block.parameters[0]
-    keys = {
-        "between": block.between,
-        "law": law,
-        "start": own.start,
-        "min": own.min,
-        "max": own.max,
-    }
+    keys: dict[str, Any] = {"between": block.between, "law": law, "min": own.min, "max": own.max}
+    if len({one.k0 for one in block.laws}) == 1:  # one start would level a plus fraction's parts
+        keys["start"] = own.start
     keys |= {"prior": own.prior} if own.prior else {}
     return kij.build(Request("kij", block.place, keys), Context(problem))
 

@@ -1,7 +1,7 @@
 """The analyses that follow a fit on request."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from calib.core.errors import InputError
 from calib.core.sections import Section
@@ -29,7 +29,7 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Analysed:
-    uncertainty: Uncertainty  # after a bootstrap, its bands follow the refits' spread
+    uncertainty: Uncertainty  # the bootstrap's, if there was one
     sections: tuple[Section, ...]
 
 
@@ -43,7 +43,7 @@ def analyse(plan: Plan, calibration: Calibration, wanted: Wanted) -> Analysed:
     def resample() -> Section:
         nonlocal reported
         found = bootstrap(problem, values, linear, wanted.bootstrap)
-        reported = replace(linear, covariance=found.covariance or linear.covariance)
+        reported = found.uncertainty
         return found.section
 
     steps: dict[str, Callable[[], Section]] = {}

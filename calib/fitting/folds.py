@@ -29,7 +29,9 @@ def group_labels(points: pd.DataFrame, by: Grouping) -> list[str]:
     if by == "system":
         return systems
     if by == "sample":
-        x = np.round(points["x"].to_numpy(), SAMPLE_DIGITS)
+        x, written = points["x"].to_numpy(), points["system"].tolist()
+        turned = [a != b and a.count(" + ") == 1 for a, b in zip(written, systems, strict=True)]
+        x = np.round(np.where(turned, 1 - x, x), SAMPLE_DIGITS)
         return [s if np.isnan(v) else f"{s}, x = {v:g}" for s, v in zip(systems, x, strict=True)]
     T = points["T"].to_numpy()
     labels, first = list(systems), dict.fromkeys(systems, -np.inf)

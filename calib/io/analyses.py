@@ -1,6 +1,8 @@
 """From [uncertainty] and [validation] to analyses, checked before any fitting."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,8 +36,8 @@ def with_options(source: Source, tables: Mapping[str, Mapping[str, Any]]) -> Sou
     for name, options in tables.items():
         if given := {key: value for key, value in options.items() if value is not None}:
             own = getattr(config, name)
-            merged = (own.given() if own else {}) | given
-            table = validated(SCHEMAS[name], merged, "the command line")
+            kept = own.given() if own and given.get("by") != "none" else {}
+            table = validated(SCHEMAS[name], kept | given, "the command line")
             config = config.model_copy(update={name: table})
     return replace(source, config=config)
 
@@ -53,9 +55,12 @@ def wanted_analyses(source: Source, plan: Plan) -> Wanted:
         with located(f"{source.place}, [validation]"):
             masks = make_folds(problem, validation.by, validation.folds, problem.settings.seed)
             folds = Folds(validation.by, masks)
-            alternatives = dict(_alternative(source, plan, name) for name in validation.compare)
-            if len(alternatives) == 1:
-                alternatives["this fit"] = plan
+            alternatives = _alternatives(source, plan, validation.compare)
+    elif validation is not None and validation.compare:
+        raise InputError(
+            f'{source.place}, [validation]: `compare` needs data left out, but `by` is "none". '
+            'Remove `compare`, or set by = "isotherm", "source", "system" or "sample".'
+        )
     return Wanted(profiled, asked.bootstrap or 0, asked.mcmc or 0, folds, alternatives)
 
 
@@ -66,9 +71,10 @@ def _profiled(problem: Problem, asked: bool | Sequence[str]) -> tuple[int, ...]:
         return tuple(range(len(names))) if asked else ()
     keys, chosen = [*map(_squeezed, names)], set()
     for name in asked:
-        key = _squeezed(name)
-        found = [i for i, own in enumerate(keys) if own == key]
-        found = found or [i for i, own in enumerate(keys) if key and own.startswith(key)]
+        spelled = tuple(map(_squeezed, _spellings(problem, name)))
+        found = [i for i, own in enumerate(keys) if own.startswith(spelled) and name.strip()]
+        if not name.rstrip().endswith(")"):
+            found = [i for i in found if keys[i] in spelled] or found
         if not found:
             hint = did_you_mean(name, names) or f" It varies {listed(names)}."
             raise InputError(f'`profile`: this fit has no parameter "{name}".{hint}')
@@ -76,8 +82,39 @@ def _profiled(problem: Problem, asked: bool | Sequence[str]) -> tuple[int, ...]:
     return tuple(sorted(chosen))
 
 
+def _spellings(problem: Problem, name: str) -> Iterator[str]:
+    """The name as written, then with the model's own names of its components, in either order."""
+    yield name
+    if not (parts := re.fullmatch(r"([^(]*)\((.*)\)(.*)", name)):
+        return
+
+    def own(component: str) -> str:
+        with suppress(InputError):
+            return problem.base.mixture.find(component.strip())
+        return component
+
+    kind, inside, rest = parts.groups()
+    yield f"{kind}({own(inside)}){rest}"
+    for comma in re.finditer(",", inside):  # a component's name may hold commas too
+        a, b = own(inside[: comma.start()]), own(inside[comma.end() :])
+        yield from (f"{kind}({a},{b}){rest}", f"{kind}({b},{a}){rest}")
+
+
 def _squeezed(name: str) -> str:
     return "".join(name.casefold().split())
+
+
+def _alternatives(source: Source, plan: Plan, names: Sequence[str]) -> dict[str, Plan]:
+    """The fit itself always takes part, or a worse model could be called the best."""
+    plans = dict(_alternative(source, plan, name) for name in names)
+    if plans and not any(other is plan for other in plans.values()):
+        plans = {"this fit": plan} | plans
+    if len(plans) == 1:
+        raise InputError(
+            f'`compare` names only "{names[0]}", which is this fit. Add another form, such as '
+            f'"{next(law for law in LAWS if law != names[0])}".'
+        )
+    return plans
 
 
 def _alternative(source: Source, plan: Plan, name: str) -> tuple[str, Plan]:
@@ -89,4 +126,5 @@ def _alternative(source: Source, plan: Plan, name: str) -> tuple[str, Plan]:
             f'`compare` has no "{name}".{did_you_mean(name, choices)} '
             f"It takes {', '.join(choices)} or a group table's CSV file."
         )
-    return f"PPR78 ({Path(name).stem})", alternative(plan, group_table(name, source)[0])
+    label = name.upper() if name.lower() in BUILTIN_TABLES else f"PPR78 with {name}"
+    return label, alternative(plan, group_table(name, source)[0])

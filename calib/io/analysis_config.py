@@ -22,6 +22,6 @@ class UncertaintyConfig(Strict):
 
 
 class ValidationConfig(Strict):
-    by: Grouping | Literal["none"]
+    by: Literal[Grouping, "none"]
     folds: Annotated[int, Field(ge=2, le=1000)] = 10
     compare: Names = Field(default_factory=list)

@@ -25,6 +25,11 @@ def test_folds_leave_out_each_fitted_point_once_and_never_part_a_group():
     assert len(inner) == 9 and not inner[:, folds[0]].any()
 
 
+def test_a_sample_is_the_same_whichever_component_comes_first():
+    points = pd.DataFrame({"system": ["A + B", "B + A", "B + A"], "x": [0.3, 0.7, 0.3]})
+    assert group_labels(points, "sample") == ["A + B, x = 0.3"] * 2 + ["A + B, x = 0.7"]
+
+
 def test_one_group_cannot_be_left_out():
     with pytest.raises(InputError, match="only one isotherm"):
         make_folds(problem_of(Curve(line(5), noise(5))), "isotherm", 5)

@@ -53,6 +53,9 @@ class Curve(Dataset):
         columns = np.arange(len(values) if trial.slopes else 0)
         return [Prediction(np.arange(len(y)), columns, Dual(y, slopes[:, columns]))]
 
+    def components(self, system, state):
+        return state.mixture.names
+
     def figures(self, models):
         return []
 

@@ -9,6 +9,7 @@ from calib.core.arrays import Array, Mask
 from calib.fitting.loss import Loss
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.covariance import ESTIMABLE, EXACT
+from calib.fitting.uncertainty.resampling import FEWEST_CLUSTERS
 from calib.fitting.uncertainty.scatter import FEWEST_FREEDOM, MAD_TO_SIGMA, Batch, Scatter
 
 MOST_NAMED = 5  # in one sentence
@@ -20,6 +21,7 @@ CHANCE = 1e-3  # below which a scatter is not put down to luck
 CONTRADICTS = 1.3  # the least ratio of scatter and sigma that is worth a warning
 CLUSTERED = 2.0  # the least widening by shared errors that is worth a warning
 MEDIAN_EFFICIENCY = 0.37  # of the median absolute deviation, for normal errors
+SHARED_ERRORS = "The deviations of one source move together"
 
 
 def listed(names: Sequence[str]) -> str:
@@ -128,10 +130,11 @@ def on_sources(problem: Problem, shifts: Array, stderr: Array) -> Iterator[str]:
     ratio[known] = (sums**2).sum(axis=0) / apart * len(names) / freedom
     biased = (ratio > CLUSTERED**2) & (chdtrc(freedom, freedom * ratio) < CHANCE / len(ratio))
     if biased.any():
+        extent = "that" if len(names) >= FEWEST_CLUSTERS else "part of that, with so few sources"
         yield (
-            f"The deviations of one source move together, so the interval of "
-            f"{names_of(problem, biased)} may be up to {np.sqrt(ratio.max()):.2g} times too "
-            "narrow. A bootstrap (`--bootstrap 1000`) allows for that."
+            f"{SHARED_ERRORS}, so the interval of {names_of(problem, biased)} may be up to "
+            f"{np.sqrt(ratio.max()):.2g} times too narrow. A bootstrap (`--bootstrap 1000`) allows "
+            f"for {extent}."
         )
 
 

@@ -18,10 +18,10 @@ from calib.fitting.driver import minimise
 from calib.fitting.jobs.executor import run_jobs
 from calib.fitting.objective import Objective
 from calib.fitting.problem import Problem
-from calib.fitting.uncertainty.advice import listed, names_of
-from calib.fitting.uncertainty.covariance import ESTIMABLE, MANY, UPPER, Covariance, student
+from calib.fitting.uncertainty.advice import SHARED_ERRORS, listed, names_of
+from calib.fitting.uncertainty.covariance import ESTIMABLE, MANY, UPPER, student
 from calib.fitting.uncertainty.display import histograms, parameter_frame
-from calib.fitting.uncertainty.linear import Uncertainty
+from calib.fitting.uncertainty.linear import Uncertainty, at_bound, correlation_of
 from calib.fitting.uncertainty.rank import decompose
 from calib.fitting.uncertainty.resampling import (
     FEWEST_CLUSTERS,
@@ -33,14 +33,14 @@ from calib.fitting.uncertainty.resampling import (
 
 TOLERANCE = 1e-6  # of a refit, which need only be small beside the refits' spread
 ENOUGH_REFITS = 200
-MOST_LOST = 1 - UPPER  # the share of refits that may leave a parameter undetermined
+MOST_LOST = 1 - UPPER  # the share of refits that may leave a parameter undetermined, or on a bound
 
 
 @dataclass(frozen=True)
 class Bootstrap:
     section: Section
     intervals: Array
-    covariance: Covariance | None  # None unless every parameter has an interval
+    uncertainty: Uncertainty  # the linear one, overruled wherever the refits give an interval
 
 
 def bootstrap(problem: Problem, values: Array, uncertainty: Uncertainty, refits: int) -> Bootstrap:
@@ -51,6 +51,7 @@ def bootstrap(problem: Problem, values: Array, uncertainty: Uncertainty, refits:
     results = np.array(run_jobs("Bootstrap", _refit, looser, jobs, values, strata, jacobian))
     converged, draws, seen = results[:, 0, 0] > 0, results[:, 1], results[:, 2] > 0
 
+    pinned = at_bound(problem, draws).mean(axis=0) > MOST_LOST
     undrawn, freedom = _undrawn_and_freedom(uncertainty, strata)
     variances, axes = np.linalg.eigh(undrawn / np.outer(problem.scales, problem.scales))
     noise = np.random.default_rng([seed, refits, 1]).standard_normal(draws.shape)
@@ -67,12 +68,14 @@ def bootstrap(problem: Problem, values: Array, uncertainty: Uncertainty, refits:
         stderr[index] = own.std(ddof=1)
         intervals[index] = values[index] + limits * student(freedom[index]) / student(MANY)
 
-    covariance = None
+    reported = _overruled(problem, uncertainty, stderr, intervals)
     if known.all():
         spread = np.atleast_2d(np.cov(draws[seen.all(axis=1)].T))
         covariance = replace(
             uncertainty.covariance, parts=spread[None], freedom=freedom.min(keepdims=True)
         )
+        correlation = correlation_of(spread, np.sqrt(np.diag(spread)))
+        reported = replace(reported, covariance=covariance, correlation=correlation)
     columns = {
         "value": values,
         "stderr": stderr,
@@ -84,8 +87,9 @@ def bootstrap(problem: Problem, values: Array, uncertainty: Uncertainty, refits:
         columns=["dataset", "sources", "drawn_by", "clusters"],
     )
     text = f"{refits} refits, each to data drawn again within every data set (seed {seed})."
-    if covariance is not None:
-        text += " The bands in the plots and the saved model's intervals use their spread."
+    text += " The correlations, the bands in the plots and the saved model's intervals " + (
+        "use their spread." if known.all() else "stay linear, since a parameter has no interval."
+    )
     section = Section(
         "bootstrap",
         "Bootstrap",
@@ -94,12 +98,32 @@ def bootstrap(problem: Problem, values: Array, uncertainty: Uncertainty, refits:
             Listing("parameters", "Bootstrap intervals", parameter_frame(problem, columns), True),
             Listing("datasets", "What was drawn", drawn),
         ),
-        tuple(_warnings(problem, strata, converged, lost)),
+        tuple(_warnings(problem, strata, converged, lost, pinned & known)),
         figures=partial(
             histograms, "bootstrap", "Bootstrap refits", problem, values, draws, intervals
         ),
     )
-    return Bootstrap(section, intervals, covariance)
+    return Bootstrap(section, intervals, reported)
+
+
+def _overruled(
+    problem: Problem, linear: Uncertainty, stderr: Array, intervals: Array
+) -> Uncertainty:
+    known = np.isfinite(stderr)
+    if not known.any():
+        return linear
+    method = "The standard errors and 95 % intervals are the bootstrap's."
+    warnings = tuple(text for text in linear.warnings if not text.startswith(SHARED_ERRORS))
+    if (kept := np.isfinite(linear.stderr) & ~known).any():
+        method += f" Only {names_of(problem, kept)} kept the linear ones."
+        warnings = linear.warnings
+    return replace(
+        linear,
+        stderr=np.where(known, stderr, linear.stderr),
+        intervals=np.where(known[:, None], intervals, linear.intervals),
+        method=method,
+        warnings=warnings,
+    )
 
 
 def _refit(
@@ -138,7 +162,7 @@ def _undrawn_and_freedom(
 
 
 def _warnings(
-    problem: Problem, strata: Sequence[Stratum], converged: Mask, lost: Mask
+    problem: Problem, strata: Sequence[Stratum], converged: Mask, lost: Mask, pinned: Mask
 ) -> Iterator[str]:
     few = f"fewer than {FEWEST_CLUSTERS}"
     for unit, reason, instead in (
@@ -156,6 +180,11 @@ def _warnings(
         yield (
             f"There is no bootstrap interval for {names_of(problem, lost)}: too many draws hold "
             "none of the few sources or isotherms that determine it. Add data from another source."
+        )
+    if pinned.any():
+        yield (
+            f"Many bootstrap refits of {names_of(problem, pinned)} ended on a bound, which "
+            "shortens the interval on that side. Widen `min` or `max` if that is physical."
         )
     if not converged.all():
         yield (

@@ -78,8 +78,7 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     bound = at_bound(problem, values)
     stderr = np.where(bound, np.nan, stderr)
     half = stderr * student(freedom)
-    size = np.where(stderr > 0, stderr, np.nan)
-    correlation = np.clip(covariance.parts.sum(axis=0) / np.outer(size, size), -1, 1)
+    correlation = correlation_of(covariance.parts.sum(axis=0), stderr)
     by_data = decompose(seen, problem.scales) if len(priors) else rank
     warnings = (
         *advice.on_bounds(problem, values, bound),
@@ -95,6 +94,11 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     method = _method(problem, batches)
     details = covariance, tuple(batches), scatter, inverse, influence, pulls
     return Uncertainty(stderr, intervals, correlation, warnings, method, *details)
+
+
+def correlation_of(covariance: Array, stderr: Array) -> Array:
+    size = np.where(stderr > 0, stderr, np.nan)
+    return np.clip(covariance / np.outer(size, size), -1, 1)
 
 
 def at_bound(problem: Problem, values: Array) -> Mask:

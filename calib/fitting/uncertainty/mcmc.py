@@ -21,7 +21,7 @@ from calib.fitting.jobs.executor import run_jobs
 from calib.fitting.objective import Objective
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.advice import names_of
-from calib.fitting.uncertainty.covariance import EXACT, UPPER
+from calib.fitting.uncertainty.covariance import EXACT, MANY, UPPER, student
 from calib.fitting.uncertainty.display import histograms, parameter_frame
 from calib.fitting.uncertainty.linear import Uncertainty
 from calib.fitting.uncertainty.scatter import stiffness
@@ -108,6 +108,8 @@ def _noise(problem: Problem, values: Array, uncertainty: Uncertainty) -> _Noise:
         variance[index] /= stiffness(problem.loss, r[batch.points], batch.stated)
     unstated = np.array([not batch.stated for batch in uncertainty.batches])
     enough = (scatter.own_freedom >= FREEDOM_TO_INTEGRATE) & (problem.loss.name == "linear")
+    # A scatter that is not integrated out is still only an estimate, which Student's t allows for.
+    variance *= (student(scatter.freedom) / student(MANY)) ** 2
     return _Noise(batch_of, weights, variance, unstated & enough)
 
 

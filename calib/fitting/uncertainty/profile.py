@@ -125,13 +125,22 @@ def _warnings(
         )
 
 
+def _smoothed(curve: Array) -> tuple[Array, Array]:
+    """Between the refits it is the rise's signed root that runs straight."""
+    values, rise = curve.T
+    least = rise.min()
+    roots = np.copysign(np.sqrt(rise - least), values - values[rise.argmin()])
+    grid = np.union1d(values, np.linspace(values[0], values[-1], 60))
+    return grid, least + np.interp(grid, values, roots) ** 2
+
+
 def _figures(problem: Problem, curves: dict[int, Array]) -> list[Figure]:
     panels = tuple(
         Panel(
             parameter_axis(problem, index),
             Axis("Rise of the objective / its 95 % limit"),
             (
-                Series(curve[:, 0], curve[:, 1], "after", label="Profile"),
+                Series(*_smoothed(curve), "after", label="Profile"),
                 Series(curve[[0, -1], 0], np.ones(2), "reference", label="95 % limit"),
             ),
         )

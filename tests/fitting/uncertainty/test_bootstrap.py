@@ -20,7 +20,7 @@ def test_biased_sources_give_the_interval_of_their_means():
     found, means = resampled(problem, 400), BIASED.reshape(8, 10).mean(axis=1)
     half = stats.t.ppf(0.975, 7) * stats.sem(means)
     assert found.intervals[0] == pytest.approx(means.mean() + np.array([-half, half]), abs=half / 6)
-    assert found.covariance.half_width(np.eye(1)) == pytest.approx([half], rel=0.1)
+    assert found.uncertainty.covariance.half_width(np.eye(1)) == pytest.approx([half], rel=0.1)
     assert half > 3 * np.diff(solved(problem)[1].intervals)[0, 0] / 2
     assert found.section.warnings == () and found.section.figures()
 
@@ -65,5 +65,22 @@ def test_no_interval_for_what_one_source_alone_determines_or_for_a_redundant_pai
     X = np.column_stack([ONES, LABS == 0, *[np.tile([1.0, -1], 40)] * 2])
     found = resampled(problem_of(Curve(X, BIASED, source=LABS.astype(str))), 40)
     assert np.isnan(found.intervals).all(axis=1).tolist() == [False, True, True, True]
-    assert found.covariance is None
+    assert "Only p1 kept the linear ones" in found.uncertainty.method
+    assert np.isfinite(found.uncertainty.stderr).tolist() == [True, True, False, False]
+    assert "stay linear" in found.section.text[0]
     assert "no bootstrap interval for p1:" in found.section.warnings[0]
+
+
+def test_the_bootstrap_overrules_the_linear_interval_and_its_warning():
+    problem = problem_of(Curve(ONES, BIASED, source=LABS.astype(str)))
+    linear, found = solved(problem)[1], resampled(problem)
+    assert "too narrow" in linear.warnings[0] and found.uncertainty.warnings == ()
+    assert (found.uncertainty.intervals == found.intervals).all()
+    assert found.uncertainty.stderr > 2 * linear.stderr
+
+
+@pytest.mark.parametrize("highest", [0.2, 5.0])
+def test_refits_that_pile_up_on_a_bound_are_reported(highest):
+    problem = problem_of(Curve(ONES, BIASED, source=LABS.astype(str)), max=highest)
+    warnings = resampled(problem).section.warnings
+    assert any("ended on a bound" in text for text in warnings) == (highest < 1)

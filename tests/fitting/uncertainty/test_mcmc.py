@@ -44,3 +44,9 @@ def test_the_bounds_do_not_invent_an_interval_for_a_redundant_pair():
 def test_exact_data_is_not_sampled():
     section, _ = sampled(problem_of(Curve(line(9), np.zeros(9))), 20)
     assert "was not run" in section.warnings[0]
+
+
+def test_two_points_give_no_narrower_an_interval_than_students():
+    problem = problem_of(Curve(np.ones((2, 1)), np.array([1.0, 2.0])))
+    frame = sample(problem, *solved(problem), 150).listings[0].frame
+    assert frame["interval"][0] == pytest.approx((1.5 - 6.353, 1.5 + 6.353), abs=1.5)

@@ -142,7 +142,7 @@ def envelope(
     ]
     show_table("Landmarks", ["", "T [K]", "P [bar]"], rows)
     if whole.note:
-        say(f"\nNote: {whole.note}.")
+        say(f"\nAt {whole.T[-1]:.1f} K and {whole.P[-1] / 1e5:.4g} bar, {whole.note}.")
     for fraction, line in lines.items():
         if not len(line.T):
             say(f"No quality line was found for a vapour fraction of {fraction:g}.")

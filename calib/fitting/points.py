@@ -12,6 +12,8 @@ from calib.core.errors import InputError
 from calib.core.units import SI_LABELS
 from calib.measurements.base import Dataset, Quantity
 
+SMALLEST_SIGMA = 1e-30  # so that squared residuals stay finite
+
 
 @dataclass(frozen=True)
 class Sigma:
@@ -55,6 +57,8 @@ def _columns(use: Use) -> dict[str, Any]:
             raise InputError(f"{place}: {quantity.label} is 0. Leave an unmeasured cell empty.")
         given = _stated_sigma(use, quantity, measured, positions[chosen])
         unit[chosen], relative[chosen] = SI_LABELS[quantity.dimension], quantity.relative
+        if np.any((given > 0) & (given < SMALLEST_SIGMA)):
+            raise InputError(f"{table.origin}: the sigma of {quantity.name} is as good as 0.")
         stated[chosen] = given > 0
         sigma[chosen] = np.where(given > 0, given, quantity.sigma)
     row_weights = np.nan_to_num(table.numbers("weight"), nan=1.0)

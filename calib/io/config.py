@@ -6,7 +6,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from calib.core.errors import InputError
 from calib.io.analysis_config import UncertaintyConfig, ValidationConfig
@@ -15,6 +15,12 @@ from calib.io.schema import Names, Number, Positive, Strict, Written, validated
 
 FORMAT = 1
 Pair = Annotated[Names, Field(min_length=2, max_length=2)]
+
+
+def _label(text: str) -> str:
+    if not text.strip() or "\0" in text:
+        raise ValueError("should be visible text")
+    return text
 
 
 class ModelConfig(Strict):
@@ -72,7 +78,7 @@ class DataConfig(TableConfig):
 
     type: str
     file: Any
-    name: str | None = None
+    name: Annotated[str, AfterValidator(_label)] | None = None
     role: Literal["fit", "validate"] = "fit"
     weight: Annotated[Number, Field(ge=0)] = 1.0
     sigma: dict[str, Written] = {}

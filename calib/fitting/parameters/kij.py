@@ -128,6 +128,7 @@ def _starting_law(request: Request, context: Context, pair: tuple[str, str]) -> 
         return present
     if "reference" in request.keys:
         reference = request.read(request.keys["reference"], "temperature", False).value
+        reference = KijLaw(0.0, reference=reference).reference  # checks it
     else:
         # At the centre of the data, the value and the slope are nearly uncorrelated.
         T = context.problem.points["T"].to_numpy()[context.problem.weights > 0]

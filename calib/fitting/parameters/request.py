@@ -13,6 +13,8 @@ from calib.fitting.parameters.base import Parameter
 from calib.fitting.problem import Problem
 from calib.fluids import Characterisation
 
+NARROWEST = 1e-30  # a prior, in scales, whose square stays finite
+
 
 @dataclass(frozen=True)
 class Amount:
@@ -91,8 +93,11 @@ class Request:
                 "Change `start`, `min` or `max`."
             )
         prior = amount("prior", start, np.inf)
-        if prior <= 0:
-            raise InputError(f"`prior` is a standard deviation and must be above 0 for {name}.")
+        if prior <= NARROWEST * scale:
+            raise InputError(
+                f"`prior` is a standard deviation and must be well above 0 for {name}. To hold a "
+                "value, set it in the model and remove this entry."
+            )
         return Parameter(name, start, low, high, scale, unit, prior if prior < np.inf else None)
 
 

@@ -19,6 +19,7 @@ KEYS = ("of", "fluid")
 INPUTS = {"molar_mass": "molar_mass", "specific_gravity": "gravity", "shape": "shape"}
 GRAMS = Unit("g/mol", "molar_mass", 1e-3)
 TREND_BOUND = 0.1
+PARTS_FOR_A_SHAPE = 3
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ def build_input(request: Request, context: Context) -> InputBlock:
         fluids = [
             f for f in fluids if f in set(points["system"][context.problem.weights > 0])
         ] or fluids
-    if key == "shape" and len(recipe.parts) < 3:
-        raise InputError("a shape needs at least 3 pseudo-components to show.")
+    if key == "shape" and len(recipe.parts) < PARTS_FOR_A_SHAPE:
+        raise InputError(f"a shape needs at least {PARTS_FOR_A_SHAPE} pseudo-components to show.")
     owners = [(fluid,) for fluid in fluids] if key == "molar_mass" else [tuple(fluids)]
     present = {fluid: getattr(recipe.portions[fluid], key) for fluid in fluids}
     parameters, offsets = [], dict[str, float]()

@@ -1,4 +1,4 @@
-"""The default for fluids with a plus fraction. docs/tune-reservoir-fluid.md gives the reasons."""
+"""The default for fluids with a plus fraction. docs/reservoir-fluids.md gives the reasons."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,9 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from calib.fitting.objective import evaluate_at
 from calib.fitting.parameters.kij import INTERMEDIATES, intermediates
+from calib.fitting.parameters.plus_fraction import PARTS_FOR_A_SHAPE
 from calib.fitting.parameters.request import Amount, Context, Request
+from calib.fitting.problem import Problem
 from calib.fitting.recipes.base import Plan, seen_blocks
+from calib.fitting.search import Outcome, search
 from calib.fluids import Characterisation
 from calib.fluids.defaults import METHANE, compound_key, is_hydrocarbon
 from calib.model.state import State
@@ -18,25 +22,42 @@ POINTS_OF_A_QUANTITY = 6  # a longer series weighs no more than this many points
 TOLERANCE = 1e-5
 MAJOR = 0.1  # the mole fraction from which CO2, N2 or H2S gets a k_ij of its own
 # The bound and the prior of each constant as shares of its start, and the bound of its slope.
-CONSTANTS = {"Tc": (0.1, 0.05, 0.06), "Pc": (0.25, 0.12, 0.15), "omega": (0.25, 0.12, 0.15)}
+CONSTANTS = {"Tc": (0.12, 0.06, 0.09), "Pc": (0.3, 0.15, 0.21), "omega": (0.3, 0.15, 0.0)}
+MISSED = 0.02  # a saturation pressure this far off calls for further starts
+STARTS = 5
 
 
 def _entries(recipe: Characterisation, state: State) -> Iterator[tuple[str, dict[str, Any]]]:
     name = recipe.name
     if recipe.portions:
         yield "molar_mass", {"of": name, "prior": Amount(0.05, True)}
+        if len(recipe.parts) >= PARTS_FOR_A_SHAPE:
+            yield "shape", {"of": name, "prior": 0.5}
     for constant, (bound, prior, slope) in CONSTANTS.items():
         keys: dict[str, Any] = {"min": Amount(-bound, True), "max": Amount(bound, True)}
-        if len(recipe.parts) > 1:
+        if slope and len(recipe.parts) > 1:
             keys["slope"] = {"min": -slope, "max": slope, "prior": slope / 3}
         yield constant, {"of": name, "prior": Amount(prior, True), **keys}
     yield "shift", {"of": name, "prior": 0.03}
+    if state.mixture.eos == "PPR78":
+        return  # a fitted k_ij would replace the table's k_ij(T) with a constant
     major = {key for f in state.fluids.values() for key, z in f.composition.items() if z > MAJOR}
     for each in state.mixture.components:
         if compound_key(each) == METHANE or (each.name in major and not is_hydrocarbon(each)):
             yield "kij", {"between": (each.name, name), "prior": 0.04}
     if intermediates(state):
         yield "kij", {"between": (INTERMEDIATES, name), "prior": 0.015}
+
+
+def _insisting(problem: Problem) -> Outcome:
+    """One run, and further starts if that misses a saturation pressure or its kind."""
+    outcome, points = search(problem), problem.points
+    calculated = evaluate_at(problem, outcome.solution.values)[1].calculated
+    chosen = (points["quantity"] == "saturation_pressure").to_numpy() & (problem.weights > 0)
+    met = np.abs(calculated[chosen] / points["measured"].to_numpy()[chosen] - 1) < MISSED
+    if met.all() or not outcome.solution.converged:
+        return outcome
+    return search(replace(problem, settings=replace(problem.settings, starts=STARTS)))
 
 
 def plan(context: Context, recipe: Characterisation) -> Plan:
@@ -52,4 +73,5 @@ def plan(context: Context, recipe: Characterisation) -> Plan:
         "below, each pulled lightly toward its start, with no quantity of a table weighing more "
         f"than {POINTS_OF_A_QUANTITY} points."
     )
-    return Plan(replace(problem, blocks=blocks), notes=(note,))
+    procedure = search if "starts" in context.solver else _insisting
+    return Plan(replace(problem, blocks=blocks), procedure, (note,))

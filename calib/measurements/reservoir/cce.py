@@ -37,7 +37,7 @@ class ExpansionData(Experiment):
     )
     quantities = (
         Quantity("relative_volume", "Relative volume", "number", True, 0.01),
-        Quantity("density", "Density", "density", True, 0.01),
+        Quantity("density", "Density", "density", True, 0.008),
         columns.DROPOUT,
         Quantity("Z", "Z", "number", True, 0.015),
     )

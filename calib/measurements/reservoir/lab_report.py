@@ -59,7 +59,7 @@ def temperatures(entry: Entry) -> Array:
 
 
 def reservoir_temperature(entry: Entry, fluid: str) -> float | None:
-    """The temperature of the fluid's depletion, or the only one of its other experiments."""
+    """That of the fluid's depletion, or the only one of its other experiments, or of a feed."""
     for kinds in (("dl", "cvd"), ("cce",), ("saturation", "swelling")):
         found = [
             temperatures(e)[: 1 if k == "dl" else None]
@@ -70,7 +70,8 @@ def reservoir_temperature(entry: Entry, fluid: str) -> float | None:
         T = T[~np.isnan(T)]
         if len(T) and np.ptp(T) < SAME_TEMPERATURE:
             return float(T[0])
-    return None
+    stated = (other.options.get("temperature") for other in companions(entry, fluid, "separator"))
+    return next(filter(None, stated), None)
 
 
 def saturation_kinds(table: Table) -> list[str]:

@@ -1,9 +1,13 @@
-"""Group refits on the bundled binaries: python groups.py [PART...]."""
+"""Group refits on the bundled binaries, on one core.
+
+python experiments/benchmarks/groups.py [speed] [recovery] [paper] [default] [variants]
+"""
 
 import resource
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import calib
+from calib.fitting.groups.coverage import coverage
 from calib.fitting.objective import Objective
 from calib.fitting.validation import CAP
 from calib.io.config import load_config
@@ -21,19 +26,27 @@ from calib.model.groups import GroupTable
 from calib.model.splits import split
 
 SIX = ("CH3", "CH2", "CH", "C", "CH4", "CO2")
+P, NO_FOLDS, FOLDS = "P [MPa]", {"by": "none"}, 4
 Config = dict[str, Any]
+fit = partial(calib.fit, workers=1)
 
 
-def config(data: Any, table: Any = "ppr78", fit: Any = ({},), **more: Any) -> Config:
+def config(data: Any, table: Any = "ppr78", entries: Any = ({},), **more: Any) -> Config:
     model = {"eos": "PPR78", "table": table, "skip_unsupported": True}
-    entries = [{"parameter": "group", **entry} for entry in fit]
-    return {"model": model, "data": [{"type": "vle", "file": data}], "fit": entries, **more}
+    fits = [{"parameter": "group", **entry} for entry in entries]
+    return {"model": model, "data": [{"type": "vle", "file": data}], "fit": fits, **more}
 
 
 def errors(points: pd.DataFrame, column: str = "calculated") -> pd.Series:
     """The deviation in pressure, with the cap for an outlier or an unsolved point."""
     points = points[points["unit"] == "Pa"]
     return np.fmin(100 * (points[column] / points["measured"] - 1).abs(), CAP)
+
+
+def table_of(result: calib.Result) -> GroupTable:
+    table = result.model._state.mixture.table
+    assert table is not None
+    return table
 
 
 def of_groups(frame: pd.DataFrame, groups: tuple[str, ...]) -> pd.DataFrame:
@@ -51,25 +64,34 @@ def recovery(frame: pd.DataFrame, folder: Path) -> None:
     points = calib.predict(config(frame)).points.query("quantity == 'bubble_pressure'")
     simulated = frame.iloc[points["row"]][["component_1", "component_2", "T [K]", "x1", "source"]]
     simulated = simulated.assign(**{"P [Pa]": points["calculated"].to_numpy()}).dropna()
-    pairs = prepare(load_config(config(simulated))).plan().problem.blocks[0].pairs
+    pairs = [pair for pair in truth.pairs if set(pair) <= set(SIX)]
     signs = np.random.default_rng(0).choice([0.8, 1.2], (len(pairs), 2))
-    away = {pair: tuple(truth.get(*pair) * sign) for pair, sign in zip(pairs, signs, strict=True)}
+    away = {pair: tuple(truth.pairs[pair] * s) for pair, s in zip(pairs, signs, strict=True)}
     write_group_table(truth.with_pairs(away), folder / "away.csv")
-    found = calib.fit(config(simulated, folder / "away.csv", validation={"by": "none"})).parameters
-    worst = np.abs(found["value"] / np.ravel([truth.get(*pair) for pair in pairs]) - 1).max()
-    print(f"| Recovery of {len(found)} parameters from 20 % away | worst {100 * worst:.1g} % |")
+    own = config(simulated, folder / "away.csv", validation=NO_FOLDS)
+    covered = coverage(prepare(load_config(own)).context.problem)
+    entangled, found = covered.entangled(pairs), table_of(fit(own))
+    firm = [pair for pair in pairs if covered.backing(pair)[0] and pair not in entangled]
+    worst = max(np.abs(np.divide(found.pairs[p], truth.pairs[p]) - 1).max() for p in firm)
+    print(
+        f"| All {2 * len(pairs)} parameters 20 % away | the {2 * len(firm)} determinable ones "
+        f"return within {100 * worst:.1g} % |"
+    )
 
 
 def paper(frame: pd.DataFrame, folder: Path) -> None:
     frame = of_groups(frame, SIX)
     frame = frame[(frame[["component_1", "component_2"]] == "carbon dioxide").any(axis=1)]
     reset = {"A": {"start": "150 MPa"}, "B": {"start": "225 MPa"}}
-    result = calib.fit(config(frame, fit=[{"between": ["CO2", g], **reset} for g in SIX[:5]]))
-    published, A = errors(calib.predict(config(frame)).points).mean(), result.parameters["value"][0]
-    print(
-        f"| Five CO2 pairs, {len(frame):,} rows | published {published:.2f} %, refitted "
-        f"{errors(result.points).mean():.2f} %; A(CO2, CH3) = {A / 1e6:.0f} MPa |"
-    )
+    published = errors(calib.predict(config(frame)).points).mean()
+    for label, prior in (("default prior", {}), ("no prior", {"prior": "none"})):
+        entries = [{"between": ["CO2", group], **reset, **prior} for group in SIX[:5]]
+        result = fit(config(frame, entries=entries, validation=NO_FOLDS))
+        print(
+            f"| Five CO2 pairs, {len(frame):,} rows, {label} | published {published:.2f} %, "
+            f"refitted {errors(result.points).mean():.2f} %; "
+            f"A(CO2, CH3) = {result.parameters['value'][0] / 1e6:.0f} MPa |"
+        )
 
 
 def speed(frame: pd.DataFrame, folder: Path) -> None:
@@ -84,17 +106,13 @@ def speed(frame: pd.DataFrame, folder: Path) -> None:
         print(f"| With the Jacobian of {count} parameters | {ratio:.2f} times the residuals |")
     double = pd.concat([frame, frame.assign(**{"T [K]": frame["T [K]"] + 0.01})])
     for label, own in (
-        ("One fit", config(double, fit=[{"prior": "5 MPa"}], validation={"by": "none"})),
+        ("One fit", config(double, entries=[{"prior": "5 MPa"}], validation=NO_FOLDS)),
         ("The default with its cross-validation", config(double)),
     ):
         start = time.perf_counter()
-        count = len(calib.fit(own).points)
-        peaks = (
-            resource.getrusage(who).ru_maxrss
-            for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
-        memory = " + ".join(f"{peak / 1024:.0f}" for peak in peaks)
-        print(f"| {label}, {count:,} points | {time.perf_counter() - start:.1f} s, {memory} MB |")
+        count = len(fit(own).points)
+        wall, memory = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF)
+        print(f"| {label}, {count:,} points | {wall:.1f} s, {memory.ru_maxrss / 1024:.0f} MB |")
 
 
 def usable(frame: pd.DataFrame) -> pd.DataFrame:
@@ -104,45 +122,84 @@ def usable(frame: pd.DataFrame) -> pd.DataFrame:
 def default(frame: pd.DataFrame, folder: Path) -> None:
     frame = usable(frame)
     for table in ("ppr78", "e-ppr78"):
-        row = calib.fit(config(frame, table)).tables["cross_validation.quantities"].iloc[0]
-        print(
-            f"| {table}, {row['n']:,} points | published {row['error_initial']:.2f} %, fitted "
-            f"{row['error_fitted']:.2f} %, sources left out {row['error_left_out']:.2f} % |"
-        )
+        found = errors(calib.predict(config(frame, table)).points)
+        print(f"| {table} as published, {len(found):,} points | {found.mean():.2f} % |")
+    rows = fit(config(frame)).tables["cross_validation.quantities"]
+    for label, key in (("fitted points", "error_fitted"), ("sources left out", "error_left_out")):
+        print(f"| ppr78 refitted, {label} | {np.average(rows[key], weights=rows['n']):.2f} % |")
+
+
+def own_priors(seen: pd.DataFrame, plain: calib.Result) -> Config:
+    """One step of empirical Bayes: a pair that the data moved far is held more loosely."""
+    found = plain.parameters
+    widths = np.hypot((found["value"] - found["initial"]) / 2, found["stderr"].fillna(1e6))
+    entries = [
+        {"between": name[2:-1].split(", "), "A": {"prior": f"{A} Pa"}, "B": {"prior": f"{B} Pa"}}
+        for name, A, B in zip(found["name"][::2], widths[::2], widths[1::2], strict=True)
+    ]
+    return config(seen, entries=entries)
+
+
+def source_offsets(seen: pd.DataFrame, plain: calib.Result) -> Config:
+    """One step of backfitting: take each source's shrunken bias in ln P out of its pressures."""
+    points = plain.points.query("unit == 'Pa'").set_index("row")
+    by_source = np.log(points["calculated"] / points["measured"]).groupby(points["source"])
+    offsets = by_source.median() * by_source.count() / (by_source.count() + 5)
+    return config(seen.assign(**{P: seen[P] * np.exp(seen["source"].map(offsets).fillna(0.0))}))
+
+
+def compositions(seen: pd.DataFrame, plain: calib.Result) -> Config:
+    return config(seen) | {"data": [{"type": "vle", "file": seen, "objective": "composition"}]}
+
+
+def two_liquids(seen: pd.DataFrame, plain: calib.Result) -> Config:
+    """Tie lines for the points that the checks or the model take for liquid-liquid ones."""
+    checks, points = plain.tables["data_checks.findings"], plain.points
+    rows = [row for own in checks["rows"][checks["check"] == "liquid-liquid"] for row in own]
+    rows += points["row"][points["status"].str.contains("two liquids")].tolist()
+    liquids = seen.index.isin(rows)
+    data = [
+        {"type": "vle", "name": "vapour", "file": seen[~liquids]},
+        {"type": "vle", "name": "liquids", "file": seen[liquids], "objective": "composition"},
+    ]
+    return config(seen) | {"data": data if liquids.any() else data[:1]}
 
 
 def variants(frame: pd.DataFrame, folder: Path) -> None:
     """Other ways to fit, each judged by the pressures of the same sources left out."""
     frame = usable(frame)
     sources = pd.factorize(frame["source"])[0]
-    fold = np.random.default_rng(0).permutation(sources.max() + 1)[sources] % 4
-    size = frame.groupby(["source", "component_1", "component_2"])["x1"].transform("size")
-    start = calib.predict(config(frame))
-    checks = start.tables["data_checks.findings"]
-    split = [row for rows in checks["rows"][checks["check"] == "liquid-liquid"] for row in rows]
-    print(f"| Published ppr78 | {errors(start.points).mean():.2f} % |")
-    for label, weight, objective in (
-        ("The default", 1.0, "pressure"),
-        ("A random effect for each source, as weights", 1 / (1 + 0.1 * (size - 1)), "pressure"),
-        ("Liquid-liquid points given no weight", 1.0 - frame.index.isin(split), "pressure"),
-        ("The composition objective", 1.0, "composition"),
-    ):
-        found = []
-        for k in range(4):
-            own = config(frame.assign(weight=weight * (fold != k)), validation={"by": "none"})
-            own["data"][0]["objective"] = objective
-            model = calib.fit(own).model
-            found.append(errors(calib.predict(config(frame[fold == k]), model).points))
-        print(f"| {label} | {pd.concat(found).mean():.2f} % on sources left out |", flush=True)
+    fold = np.random.default_rng(0).permutation(sources.max() + 1)[sources] % FOLDS
+    ideas = {
+        "A prior for each pair": own_priors,
+        "A random effect for each source": source_offsets,
+        "The composition objective": compositions,
+        "Liquid-liquid points as tie lines": two_liquids,
+    }
+    found: dict[str, list[pd.Series]] = {label: [] for label in ("The default", *ideas)}
+    for k in range(FOLDS):
+        seen = frame[fold != k].reset_index(drop=True)
+        plain = fit(config(seen, validation=NO_FOLDS))
+        for label, left_out in found.items():
+            idea = ideas.get(label)
+            result = fit(idea(seen, plain) | {"validation": NO_FOLDS}) if idea else plain
+            write_group_table(table_of(result), folder / "refit.csv")
+            left_out.append(
+                errors(calib.predict(config(frame[fold == k], folder / "refit.csv")).points)
+            )
+    for label, left_out in found.items():
+        print(f"| {label} | {pd.concat(left_out).mean():.2f} % on sources left out |")
 
 
 def main(*parts: str) -> None:
+    known = {part.__name__: part for part in (speed, recovery, paper, default, variants)}
+    if not set(parts) <= set(known):
+        sys.exit(f"The parts are {', '.join(known)}.")
     frame = pd.read_csv(Path(__file__).parents[1] / "data" / "binaries_vle.csv")
     print("| Case | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for part in (speed, recovery, paper, default, variants):
-            if not parts or part.__name__ in parts:
-                part(frame, Path(folder))
+        for name in parts or known:
+            known[name](frame, Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """What a refit did to each pair of the table, and how much data stands behind it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from calib.core.arrays import Array
 from calib.core.figures import Figure, HeatMap
 from calib.core.sections import Listing, Section
 from calib.fitting.calibration import Calibration
-from calib.fitting.groups.coverage import Coverage, coverage
+from calib.fitting.groups.coverage import coverage
 from calib.fitting.parameters.group import MEGAPASCAL, GroupBlock
 from calib.model.groups import Pair
 
@@ -20,7 +20,7 @@ COLUMNS = [
 ]  # fmt: skip
 _STATUSES = {
     "undetermined": "The data cannot tell these pairs from the fitted ones, so they keep their "
-    "values, and the fitted ones make up for any error in them",
+    "values",
     "not chosen": "These were not chosen, and keep their values",
     "no data": "No data depends on these, which keep their values",
 }
@@ -54,7 +54,12 @@ def table_section(calibration: Calibration) -> Section:
             f"The starting table lacked {_named(filled)}. The figures before the fit are those of "
             "the start, which is A = B = 0 unless the entry gives one."
         )
-        warnings += _doubts(found, fitted, filled)
+    entangled = found.entangled([*fitted, *by_status["undetermined"]])
+    if loose := [pair for pair in fitted if pair in entangled]:
+        warnings.append(
+            f"The fitted {_named(loose)} cannot be separated from other pairs, so the values suit "
+            "these systems only. Add systems with other shares of these groups."
+        )
     listing = Listing("pairs", "Pairs that the data involves", frame)
     figures = partial(_heat_maps, frame, new.groups)
     return Section(
@@ -64,21 +69,6 @@ def table_section(calibration: Calibration) -> Section:
 
 def _named(pairs: Iterable[Pair]) -> str:
     return ", ".join(f"{k}/{l}" for k, l in pairs)
-
-
-def _doubts(found: Coverage, fitted: list[Pair], filled: list[Pair]) -> Iterator[str]:
-    """A new pair must have a value, even if other values would fit as well."""
-    own = {frozenset(pair): pair for pair in found.pairs}
-
-    def rank(pairs: Iterable[Pair]) -> int:
-        return len(found.determinable([own[frozenset(pair)] for pair in pairs]))
-
-    whole = rank(fitted)
-    if loose := [new for new in filled if rank(p for p in fitted if p != new) == whole]:
-        yield (
-            f"The data cannot separate the new {_named(loose)} from other fitted pairs. The values "
-            "suit these systems only; add systems with other shares of these groups."
-        )
 
 
 def _heat_maps(frame: pd.DataFrame, order: tuple[str, ...]) -> list[Figure]:

@@ -29,11 +29,20 @@ class Coverage:
 
         if not candidates:
             return []
-        columns = self.weights[:, [self.pairs.index(pair) for pair in candidates]]
+        own = {frozenset(pair): k for k, pair in enumerate(self.pairs)}
+        columns = self.weights[:, [own[frozenset(pair)] for pair in candidates]]
         triangle, order = qr(columns * np.sqrt(self.points)[:, None], mode="r", pivoting=True)
         pivots = np.abs(np.diag(triangle))
         kept = order[: np.count_nonzero(pivots > max(INDEPENDENT * pivots[0], LEAST_WEIGHT))]
         return [candidates[k] for k in sorted(kept)]
+
+    def entangled(self, pairs: Sequence[Pair]) -> list[Pair]:
+        """Those of `pairs` whose part in the data the others could play."""
+        seen = [pair for pair in pairs if self.backing(pair)[0]]
+        rank = len(self.determinable(seen))
+        if rank == len(seen):
+            return []
+        return [a for a in seen if len(self.determinable([b for b in seen if b != a])) == rank]
 
     def backing(self, pair: Pair) -> tuple[int, int]:
         """The numbers of systems and of points that depend on a pair."""

@@ -15,6 +15,7 @@ from calib.core.sections import Listing, Section
 from calib.fitting.driver import Solution
 from calib.fitting.folds import Grouping, group_labels, make_folds, widest_grouping
 from calib.fitting.groups.chart import minimise_groups
+from calib.fitting.groups.exact import minimise_exactly
 from calib.fitting.groups.linearised import Linearised
 from calib.fitting.objective import evaluate_at
 from calib.fitting.parameters.group import MEGAPASCAL, GroupBlock
@@ -28,7 +29,9 @@ PILOT = 5  # the width about which the first linearisation is made
 B_OVER_A = 2.0
 TYPICAL_A, SMALL_A, NEW_PAIR = 1.2e8, 3e7, 3e8  # Pa
 INNER_FOLDS = 10
-AS_GOOD = 0.002  # a stronger prior wins unless its error is higher by this share
+AS_GOOD = 0.002  # errors that differ by a smaller share tie
+# A weaker prior wins if it gives up no more than these shares of the best one's gain and error.
+SPARE_GAIN, SPARE_ERROR = 0.2, 0.05
 ROUNDS = 3
 ROUGH = 1e-3  # the tolerance of a fit that only serves to linearise
 # Shares of the starting error. Data that a free fit meets this well has no scatter to overfit.
@@ -72,7 +75,8 @@ def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
         return Outcome(problem, minimise_groups(problem, problem.start))
     choice, rough = _choose(problem, widest_grouping(problem, by))
     problem = with_width(problem, WIDTHS[choice.index])
-    solution = minimise_groups(problem, rough[-1].values if choice.index else problem.start)
+    finish = minimise_exactly if choice.exact else minimise_groups
+    solution = finish(problem, rough[-1].values if choice.index else problem.start)
     evaluations = sum(each.evaluations for each in (*rough, solution))
     return Outcome(problem, replace(solution, evaluations=evaluations), (_section(choice),))
 
@@ -116,9 +120,22 @@ def _by_left_out_error(
         if len(set(group_labels(fitted, by))) > 1:
             folds = make_folds(problem, by, INNER_FOLDS, problem.settings.seed)
             errors = linear.left_out_errors(priors, folds)
-            if not (good := errors <= errors.min() * (1 + AS_GOOD)).all():
-                return _Choice(int(np.argmax(good)), by, errors)
+            if np.ptp(errors) > AS_GOOD * errors.min():
+                return _Choice(weakest_good(errors), by, errors)
     return _Choice(PILOT)
+
+
+def weakest_good(errors: Array) -> int:
+    """The first width if none beats it, or else the last of those that follow the best closely.
+
+    A fold often lacks the only source of a pair, which the final fit has. So the lowest error
+    lies at a stronger prior than that fit needs, and would hold it near a start known to be wrong.
+    """
+    best = int(np.argmin(errors))
+    if (gain := errors[0] - errors[best]) <= AS_GOOD * errors[best]:
+        return 0
+    good = errors[best:] <= errors[best] + min(SPARE_GAIN * gain, SPARE_ERROR * errors[best])
+    return best + int(np.cumprod(good).sum()) - 1
 
 
 def _section(choice: _Choice) -> Section:
@@ -143,7 +160,7 @@ def _section(choice: _Choice) -> Section:
         )
         return replace(section, text=(pull,), warnings=(warning,))
     how = (
-        f"That width gave the lowest error on each {choice.by} left out, in a linearised fit. The "
+        f"The width was chosen by the error on each {choice.by} left out, in a linearised fit. The "
         "errors below made the choice, so they flatter it; the cross-validation repeats the choice "
         "in every fold."
     )

@@ -93,6 +93,18 @@ def build(request: Request, context: Context) -> GroupBlock:
     return GroupBlock(pairs, tuple(parameters), request.place, automatic, named, undetermined)
 
 
+def free_block(state: State, pairs: Iterable[Pair]) -> GroupBlock:
+    """These pairs of the state's table, with the default bounds and no prior."""
+    table, request, own = state.mixture.table, Request("group", ""), tuple(pairs)
+    assert table is not None
+    parameters = (
+        _parameter(request, name, pair, present, {})
+        for pair in own
+        for name, present in zip("AB", table.pairs[pair], strict=True)
+    )
+    return GroupBlock(own, tuple(parameters), request.place, False, True, ())
+
+
 def _parameter(request: Request, name: str, pair: Pair, present: float, common: dict) -> Parameter:
     keys = common | request.keys.get(name, {})
     if present == 0 and "start" not in keys and "between" not in request.keys:

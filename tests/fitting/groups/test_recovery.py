@@ -44,6 +44,18 @@ def test_every_determinable_pair_returns_from_20_percent_away(tmp_path):
     assert row["error_left_out"] < 0.1 * row["error_initial"]
 
 
+def test_errors_in_undetermined_pairs_stay_out_of_the_determined_ones(tmp_path):
+    wrong = [*THREE, ("CO2", "CH"), ("CH3", "CH"), ("CH2", "CH")]
+    data = simulate([*CO2_ALKANES, ("CO2", "2-methylpentane")], T=(300.0, 340.0, 380.0, 420.0))
+    result = fit(data, table := saved(tmp_path, scaled(wrong, 0.8, 1.2)))
+    found = {frozenset(pair): values for pair, values in pairs_of(result).items()}
+    for pair in THREE:
+        assert found[frozenset(pair)] == pytest.approx(PPR78.get(*pair), rel=1e-3)
+    after = result.model._state.mixture.table
+    assert after.get("CH2", "CH") == find_group_table(table).get("CH2", "CH")
+    assert any("The fitted CH/CO2 cannot be separated" in each for each in result.warnings)
+
+
 @pytest.mark.parametrize("more", [[], CO2_ALKANES])
 def test_pairs_that_one_system_alone_determines_return_too(tmp_path, more):
     data = pd.concat([simulate(GASES, x=(0.03, 0.06, 0.1)), *map(simulate, [more] * bool(more))])

@@ -132,4 +132,4 @@ def test_new_pairs_that_the_data_cannot_separate_get_a_warning(tmp_path):
     table = saved(tmp_path, without=[("CO2", "CH2"), ("CO2", "CH3")])
     for systems, warned in ((CO2_ALKANES[:1], True), (CO2_ALKANES, False)):
         warnings = fit(simulate(systems), table, [{"of": "CO2"}]).warnings
-        assert any("cannot separate the new" in warning for warning in warnings) == warned
+        assert any("cannot be separated" in warning for warning in warnings) == warned

@@ -1,4 +1,4 @@
-"""The [calibration] table of model.toml. docs/uncertainty.md describes its keys."""
+"""The [calibration] table of model.toml. docs/model-file.md describes its keys."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -84,7 +84,9 @@ def _pedigree(table: _Table, state: State) -> Pedigree:
     )
     if len(matrix) != count or not _is_covariance(matrix / np.outer(steps, steps)):
         raise InputError("`covariance` is not the covariance matrix of these parameters.")
-    known = set(map(_unordered, constants(state)))
+    groups = state.mixture.table.pairs if state.mixture.table else ()
+    terms = [("group", *pair, term) for pair in groups for term in ("A", "A times exponent")]
+    known = set(map(_unordered, [*constants(state), *terms]))
     slopes: dict[Key, dict[int, float]] = {}
     for entry in table.slopes:
         key = tuple(entry.constant)

@@ -6,11 +6,12 @@ MEGABYTE = 1_000_000
 
 MAX_COMPONENTS = 200
 MAX_ROWS = 2_000_000
+MAX_ODD_ROWS = 20_000  # notes, conditions and slips among the data, which are read one by one
 MAX_COLUMNS = 2_000
 MAX_CELLS = 40_000_000  # rows times columns, empty cells included
 MAX_BYTES = 200 * MEGABYTE  # a data file, once unpacked
 MAX_TOML_BYTES = 10 * MEGABYTE
-MAX_XML_TAGS = 10_000_000
+MAX_XML_TAGS = 4_000_000
 MAX_ARCHIVE_PARTS = 10_000
 MAX_WORKBOOK_CELLS = 10_000_000  # more than MAX_BYTES of a filled workbook can hold
 MAX_WORKBOOK_MEMORY = 3_000 * MEGABYTE  # for the process that parses one

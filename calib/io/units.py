@@ -98,6 +98,7 @@ _POWER_OF_TEN = re.compile(r"10\^(-?\d) ?[·*]? ?([^\W\d].*)")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 
 
+@lru_cache(maxsize=256)
 def _squeeze(text: str) -> str:
     """One spelling for many: `kg·m⁻³` and `KG / M^3` both become `kg/m3`."""
     text = unicodedata.normalize("NFKC", re.sub("Â?[°º˚]", "°", text)).casefold()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calib.core.constants import ATMOSPHERE, R
+from calib.core.constants import R
 from calib.core.version import __version__
 from calib.io.e300.keywords import KNOWN, UnitSystem, unit_system
 from calib.io.e300.reader import omega_notes
@@ -32,7 +32,7 @@ def write_deck(snapshot: Snapshot, path: Path, units: str = "metric") -> tuple[s
         *snapshot.notes,
         *([f"Names are shortened to fit the format: {', '.join(renamed)}."] if renamed else []),
         *omega_notes(mixture),
-        "TBOIL, VCRIT and ZCRIT are estimates from Tc, Pc and omega. The equation of state does "
+        "VCRIT and ZCRIT are estimates from Tc, Pc and omega. The equation of state does "
         "not use them; viscosity does, and is not calibrated.",
     )
     lines = [
@@ -85,9 +85,8 @@ def _keywords(snapshot: Snapshot, names: list[str], units: UnitSystem) -> Iterat
     mixture, fluid = snapshot.mixture, snapshot.fluid or Fluid({})
     degrees, absolute, pressure = units.temperature, units.absolute_temperature, units.pressure
     Tc, Pc, omega = map(mixture.constants, ("Tc", "Pc", "omega"))
-    # Pitzer's Zc as Lee & Kesler (1975) give it, and Edmister's (1958) omega solved for Tb.
+    # Pitzer's Zc as Lee & Kesler (1975) give it.
     Zc = np.maximum(0.2905 - 0.085 * omega, _LOWEST_ZC)
-    Tb = Tc / (1 + 3 / 7 * np.log10(np.maximum(Pc / ATMOSPHERE, 1)) / (1 + omega))
     T_standard = degrees.from_si(fluid.standard_temperature)
     P_standard = pressure.from_si(fluid.standard_pressure)
 
@@ -111,7 +110,6 @@ def _keywords(snapshot: Snapshot, names: list[str], units: UnitSystem) -> Iterat
     yield from _record("OMEGAA", "Coefficients of a", mixture.a_c * Pc / (R * Tc) ** 2)
     yield from _record("OMEGAB", "Coefficients of b", mixture.b * Pc / (R * Tc))
     yield from _record("MW", "Molar masses (g/mol)", mixture.molar_masses * 1e3)
-    yield from _record("TBOIL", f"Boiling points ({absolute.label})", absolute.from_si(Tb))
     volumes = Zc * R * Tc / Pc / units.molar_volume
     yield from _record("VCRIT", f"Critical volumes ({units.molar_volume_label})", volumes)
     yield from _record("ZCRIT", "Critical Z-factors", Zc)

@@ -11,6 +11,7 @@ import numpy as np
 
 from calib.core.arrays import Indices, Mask
 from calib.core.tables import Column
+from calib.io import limits
 from calib.io.tables.blocks import read_blocks
 from calib.io.tables.cells import is_missing, is_unit, read_number, resembles_numbers
 from calib.io.tables.conditions import block_conditions
@@ -59,6 +60,13 @@ def find_body(grid: Grid, heading: Heading, request: Request) -> Body:
         numeric |= ~np.isnan(scan.values) | (scan.unusual & (filled.sum(axis=1) > 1))
         bad |= scan.bad
     doubtful = ~blank & (bad | ~numeric | _labelled(rows, heading))
+    if doubtful.sum() > limits.MAX_ODD_ROWS:
+        row = int(doubtful.argmax())
+        raise request.fault(
+            f"{quoted(', '.join(rows.row(row)))} is not a row of numbers, and more than "
+            f"{limits.MAX_ODD_ROWS:,} rows are like it, which is the limit.",
+            rows.lines[row],
+        )
     sure = np.flatnonzero(numeric & ~doubtful)
     end = int(sure[-1]) if len(sure) else len(rows)
     gap = end + int(np.argmax(np.append(blank[end:], True)))  # where the table visibly stops

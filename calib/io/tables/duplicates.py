@@ -10,6 +10,7 @@ from calib.io.tables.request import Request
 from calib.io.units import USUAL_UNITS, parse_unit, to_si
 
 _NOISE = 1e-6  # relative; conversion factors are often written with seven digits
+_SMALL = 0.005
 _MOST_DECIMALS = 12
 
 
@@ -25,9 +26,11 @@ def _rounding(column: Converted) -> Array:
 
 
 def _disagreements(one: Converted, other: Converted) -> Indices:
-    allowed = _rounding(one) + _rounding(other)
-    if one.unit.scale == other.unit.scale and one.unit.offset == other.unit.offset:
-        allowed = np.maximum(_rounding(one), _rounding(other))
+    roundings = _rounding(one), _rounding(other)
+    allowed = np.maximum(*roundings)
+    if (one.unit.scale, one.unit.offset) != (other.unit.scale, other.unit.offset):
+        # Both may be rounded from a third value, which excuses no large difference.
+        allowed += np.minimum(np.minimum(*roundings), _SMALL * abs(one.values))
     return np.flatnonzero(abs(one.values - other.values) > allowed + _NOISE * abs(one.values))
 
 

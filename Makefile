@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench oldest clean
 
 demo: .venv/core
 	$(BIN)/calib fit configs/co2_heptane.toml
@@ -17,6 +17,14 @@ lint: .venv/lint
 
 bench: .venv/bench
 	$(BIN)/python experiments/benchmarks/performance.py
+
+# The tests on the oldest dependencies that pyproject.toml allows. The test tools stay new.
+oldest: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct -e ".[rdkit,emcee,dask]"
+	$(BIN)/uv pip install --quiet --python .venv/oldest -e ".[test]"
+	.venv/oldest/bin/python -m pytest -n 2
 
 clean:
 	rm -rf .venv

@@ -21,7 +21,7 @@ def no_fitting(monkeypatch):
         ({"format": 7}, ["format = 7"]),
         ({"model": {"eoss": "PR78"}}, ["[model]", 'Did you mean "eos"']),
         ({"model": {"eos": "PR79"}}, ["[model]", "PR79"]),
-        ({"model": {"table": "ppr78"}}, ["[model]", "no effect"]),
+        ({"model": {"eos": "PR78", "table": "ppr78"}}, ["[model]", "no effect"]),
         ({"model": {"kij": [["CO2", 0.1]]}}, ["kij entry 1"]),
         ({"model": {"kij": [[*PAIR, 0.1], [*PAIR[::-1], 0.2]]}}, ["kij entry 2", "another value"]),
         ({"components": {"CO2": {"Tc": 304}}}, ["[components.CO2], Tc", "unit"]),

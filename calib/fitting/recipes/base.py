@@ -11,13 +11,14 @@ from calib.fitting.parameters.base import Block
 from calib.fitting.parameters.registry import build_blocks
 from calib.fitting.parameters.request import Context, Request
 from calib.fitting.problem import Problem
-from calib.fitting.search import Procedure, search
+from calib.fitting.search import Procedure
+from calib.fitting.second_tries import search_twice
 
 
 @dataclass(frozen=True)
 class Plan:
     problem: Problem
-    procedure: Procedure = search
+    procedure: Procedure = search_twice
     notes: tuple[str, ...] = ()  # every choice that was made for the user
     validation: Grouping | None = None  # cross-validate even if the config does not ask
     report: Callable[[Any], Iterable[Section]] | None = None  # further sections, of a Calibration

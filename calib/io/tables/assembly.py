@@ -100,7 +100,9 @@ def _refuse_slips(columns: Columns, keep: Mask, body: Body, request: Request) ->
     elif re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", cell):
         cure = " A spreadsheet may have turned it into a date or a time."
     elif row and re.search(r"[^\W\d]{3}", cell) and cell[0] != "#":
-        cure = f" If the table ends above it, add lines = [1, {line - 1}]."
+        cure = " Write a number, or leave the cell empty."
+        if not scan.numeric[row:].any():
+            cure += f" If the table ends above it, add lines = [1, {line - 1}]."
     count = sum(int(slip[1].sum()) for slip in slips) - 1
     others = f" Nor are {count:,} more cells." if count > 1 else " Nor is one more cell." * count
     raise request.fault(f"{quoted(cell)} is not a number.{cure}{others}", line, header)

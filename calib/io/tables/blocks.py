@@ -30,7 +30,8 @@ def read_blocks(
         wanted = column not in present and (column.required or column.name in request.from_titles)
         if column.dimension == "composition":
             wanted = all(other.dimension != "composition" for other in present)
-        if wanted or max(by_line) > top:
+        own = [at for at, meaning in heading.meanings.items() if meaning.column == column]
+        if wanted or (max(by_line) > top and not any(all(rows.column(at)) for at in own)):
             values = ["", *by_line.values()]
             blocks = np.searchsorted(list(by_line), rows.lines)
             stated[column] = [values[block] for block in blocks.tolist()]

@@ -67,7 +67,7 @@ def read_number(text: str) -> Number | None:
     """Understands thousands separators, Fortran exponents, a unit and a footnote's asterisk."""
     if len(text) > _LONGEST_NUMBER:
         return None
-    text = without_remark(text)
+    text = "0" if text.lower() == "nil" else without_remark(text)
     if not text.isascii():
         # A raised digit is a footnote or a power, never one more digit.
         text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text)

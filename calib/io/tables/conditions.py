@@ -11,7 +11,7 @@ _STATEMENT = re.compile(r"([^=:;,]+?) ?[=:≈] ?(?=\(?[-+.\d])")
 _CLAUSE = re.compile(r"(?i)\b(?:at|and|isotherm|isobar|isopleth)\b:? |[;,:] ?|(?<= )\(")
 _LABEL = re.compile(r"(?i)^(?:(?:isotherm|isobar|at)\b:? )+| iso(?:therm|bar)$|^\((?=[^()]*\)$)")
 # Such a line states a condition of something other than the rows.
-_ANOTHER_MATTER = re.compile(r"(?i)\b(standard|stock|residual|base|purity|uncertaint|accura)")
+_ANOTHER_MATTER = re.compile(r"(?i)\b(standard|stock|residual|base|purity|uncert|accura|calibr)")
 _QUANTITY = re.compile(r"(?<![\w.])\d[\d.,]*\)? ?(?:° ?|deg\w* )?[^\W\d]+")
 
 

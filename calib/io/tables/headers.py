@@ -33,6 +33,7 @@ _CUT = re.compile(
     r" / | in |, ?|[/_ ]|(?=[%°])|[.-](?=[A-Za-z])|(?<=^[Pp])(?=[A-Za-z]{3})|(?<=^[Tt])(?=K$|deg)"
 )
 _SCALED = re.compile(r"(?:100|10\^([2-6])) ?[·*×]? ?([xywXYW].*)")  # journals print "100 x1"
+_FACTOR = re.compile(r"10\^|^100+\b|[*×·x] ?100+\b")
 _FOOTNOTE = re.compile("[A-Ea-e2-9]")
 _BASIS = re.compile(r"(?i)mol|mass|wt|weight")
 
@@ -138,7 +139,7 @@ def _named(name: str, unit: str, spec: TableSpec) -> Meaning | None:
         component = (_PHASE.sub("", name) if phase else name).strip(" ,_()")
     else:
         return None
-    if not family or not component or _NOT_A_COMPONENT.search(component):
+    if not family or component.lower() in ("", "of", "in") or _NOT_A_COMPONENT.search(component):
         return None
     return Meaning(Column(f"{family}_{component}", "composition"), stem=name)
 
@@ -149,14 +150,31 @@ def fits(unit: str, column: Column) -> bool:
     return known_unit(unit, column.dimension) is not None
 
 
+def _scaled_unit(scaled: re.Match[str]) -> str:
+    return "%" if scaled[1] in (None, "2") else f"10^-{scaled[1]} frac"
+
+
+def _after_phase(header: str, spec: TableSpec) -> Meaning | None:
+    """A fraction that follows its phase: `Vapour y1`, `Liquid mole fraction of CO2`."""
+    phase = _PHASE.match(header)
+    rest = header[phase.end() :].strip(" ,:") if phase else ""
+    if not phase or _PHASE.search(rest):
+        return None
+    inner = understand(f"{rest} {phase[1]}" if _BASIS.match(rest) else rest, spec)
+    family = "x" if phase[1].lower() == "liquid" else "y"
+    agrees = inner and inner.column.dimension == "composition" and inner.column.name[0] == family
+    return inner if agrees else None
+
+
 @lru_cache(maxsize=4096)
 def understand(header: str, spec: TableSpec) -> Meaning | None:
     """The likeliest reading of a clean header."""
     if not header:
         return None
     if (scaled := _SCALED.fullmatch(header)) and (inner := understand(scaled[2], spec)):
-        unit = "%" if scaled[1] in (None, "2") else f"10^-{scaled[1]} frac"
-        return None if inner.unit else replace(inner, unit=unit)
+        return None if inner.unit else replace(inner, unit=_scaled_unit(scaled))
+    if len(spec.compositions) > 1 and (phased := _after_phase(header, spec)):
+        return phased
     whole = _listed(header, spec)
     if whole and whole.index is not None:
         return whole
@@ -184,9 +202,14 @@ def understand(header: str, spec: TableSpec) -> Meaning | None:
 def as_column(header: str, column: Column) -> Meaning:
     """A header that the user has tied to one of our columns, with its unit if it has one."""
     cuts = [cut for cut in splits(header) if not cut[1].isdigit()]
-    for name, unit, _ in cuts:
-        if fits(unit, column):
-            return Meaning(column, unit, name)
+    name, unit = next(((n, u) for n, u, _ in cuts if fits(u, column)), (header, ""))
+    if not unit and column.dimension == "composition" and (scaled := _SCALED.fullmatch(header)):
+        return Meaning(column, _scaled_unit(scaled), scaled[2])
+    if _FACTOR.search(name) and column.dimension != "text":
+        # Authors disagree on which way a factor goes, so this unit is refused until `units` says.
+        return Meaning(column, header, name)
+    if unit:
+        return Meaning(column, unit, name)
     for name, unit, firm in cuts:
         if firm and not re.fullmatch(_FORMULA, unit):
             return Meaning(column, unit, name)

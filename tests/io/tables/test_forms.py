@@ -57,6 +57,7 @@ FORMS = {
             "T / K,p / kPa,x_1,y_1",
             "Temperature (K),Pressure (kPa abs),x(1),y(1)",
             "T_K,P_kPa,x,y",
+            "T [K],P [kPa],Liquid,Vapour phase\n,,x1,y1",
             "T.K,PkPa,x₁,y₁",
             "$T$/K,$p$/(10³ Pa),$x_1$,$y_1$",
             "T,P,x1,y1\nK,kPa,-,mol/mol",
@@ -156,6 +157,11 @@ def test_mass_fractions_are_known_as_such(read, header):
     assert read(f"T [K],P [bar],{header}\n300,1,0.5\n").units["x1"].basis == "mass"
 
 
+def test_fractions_named_by_phase(read):
+    table = read("T/K,P/bar,Liquid mole fraction of CO2,CO2 in vapor [mol %]\n300,1,0.1,50\n")
+    assert table.frame.loc[0, ["x_CO2", "y_CO2"]].tolist() == [0.1, 0.5]
+
+
 def test_a_composition_written_once_for_a_block(read):
     table = read("T [K],P [bar],rho [g/cc]\nw1 = 0.1\n300,9,0.7\nw1 = 20 %\n300,9,0.8\n", "density")
     assert table.numbers("x1") == pytest.approx([0.1, 0.2])
@@ -177,8 +183,8 @@ def test_marks_of_a_pvt_report(read):
 
 @pytest.mark.parametrize("total", ["Total,100.0", ",100.0"])
 def test_the_total_of_a_composition_is_no_component(read, total):
-    table = read(f"Component,z [mol %]\n,%\nC1,60\nC7+,40\n{total}\n", "composition")
-    assert table.numbers("z") == pytest.approx([0.6, 0.4])
+    table = read(f"Component,z [mol %]\n,%\nC1,60\nN2,Nil\nC7+,40\n{total}\n", "composition")
+    assert table.numbers("z") == pytest.approx([0.6, 0, 0.4])
 
 
 def test_all_that_is_left_out_is_reported_and_nothing_else(read):

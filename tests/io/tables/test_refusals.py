@@ -56,7 +56,7 @@ def test_the_offered_line_settles_the_doubt(read, content, cause, cure, pressure
         ("T [K],P [mPa],x1\n300,1,0.1\n", "factor of 1e9"),
         ("T [K],P [bar],x1 [vol %]\n300,1,10\n", "not a unit of composition"),
         ("P [bar],x1\nT = 300 K\n1,0.1\nheated to 310 K\n2,0.2\n", "row 4.*may give the temp"),
-        (f"{H}300,1,0.1\nheated to 40 °C\n,2,0.2\n", "may give the temperature"),
+        (f"{H}300,1,0.1\nCalibrated at T = 40 °C\n,2,0.2\n", "may give the temperature"),
         (f"CO2 + C7\n{H}300,1,0.1\nCO2 + decane\n300,2,0.2\n", "row 4.*another mixture"),
         (xlsx({"a": [["T [K]", "P [bar]", "x1"], [300, "=1+1", 0.1]]}), "never calculated"),
         (xlsx({"a": [["T [K]", "P [bar]", "x1"], [300, "#DIV/0!", 0.1]]}), "#DIV/0!"),
@@ -69,7 +69,15 @@ def test_faults_are_named(read, content, message):
         read(content)
 
 
-@pytest.mark.parametrize("row", ["H2S,trace", "carbon dioxide,about 0.4", "carbon dioxide,nil"])
+def test_a_factor_in_a_chosen_header_is_never_dropped(read):
+    table, columns = "T [K],P x 10^-5 [Pa],100 x(a)\n300,2,0.5\n", {"P": 2, "x1": 3}
+    with pytest.raises(InputError, match="State the unit"):
+        read(table, columns=columns)
+    found = read(table, columns=columns, units={"P": "bar"})
+    assert found.frame.to_numpy().tolist() == [[300, 2e5, 0.005]]
+
+
+@pytest.mark.parametrize("row", ["H2S,trace", "carbon dioxide,about 0.4", "carbon dioxide,lost"])
 def test_a_component_with_a_slip_is_not_taken_for_a_note(read, row):
     with pytest.raises(InputError, match=r"row 3.*not a number"):
         read(f"component,z [mol %]\nC1,60\n{row}\nC7+,40\n", "composition")

@@ -53,8 +53,7 @@ def interval(
     found = calculate(system, feed, *columns)
     half = pedigree.half_width(found, system.columns)
     limits = np.column_stack([found.value - half, found.value + half])
-    if quantity == "vapor_fraction":
-        limits = np.clip(limits, 0.0, 1.0)
+    limits = np.clip(limits, 0.0, 1.0 if quantity == "vapor_fraction" else np.inf)
     at = dict(zip(needs, columns, strict=True))
     T = at.get("T", found.value if quantity.endswith("temperature") else np.empty(0))
     P = at.get("P", found.value if quantity.endswith("pressure") else np.empty(0))

@@ -164,7 +164,7 @@ def _warnings(
     if (known & ~settled).any():
         yield (
             f"MCMC has not converged for {names_of(problem, known & ~settled)}, so do not rely on "
-            f"its interval. Ask for more steps, such as {max(3 * steps, 1000)}."
+            f"such an interval. Ask for more steps, such as {max(3 * steps, 1000)}."
         )
     if not known.all():
         yield (

@@ -1,7 +1,7 @@
 """The default recipe on real PVT reports: python reservoir.py FOLDER [CASE...].
 
-FOLDER holds a subfolder for each report; docs/accuracy.md names them. The reports may not be
-shipped with the project.
+FOLDER holds a subfolder for each report, named as in `cases`. The reports may not be shipped with
+the project.
 """
 
 import sys
@@ -88,11 +88,16 @@ def cases(folder: Path) -> dict[str, Config]:
         "data": [{"type": "swelling", "file": kuwait / "swelling.csv", "gas": "gas"}],
     }
     table = folder / "coats_smart_saturation.csv"
-    for name in pd.read_csv(table)["fluid"]:
+    names = pd.read_csv(table)["fluid"]
+    for name in names:
         data = [
             {"name": "saturation", "type": "saturation", "file": table, "where": {"fluid": name}}
         ]
         found[name] = {"fluids": {name: {"composition": table}}, "data": data}
+    found["eight Coats & Smart fluids, one EOS"] = {
+        "fluids": {name: {"composition": table} for name in names},
+        "data": [{"name": "saturation", "type": "saturation", "file": table}],
+    }
     for name in REPORTS:
         found[f"{name}, DL, CVD and separator predicted"] = report(folder, name, fitted=KINDS[:2])
     return found
@@ -117,7 +122,7 @@ def main(folder: str, *wanted: str) -> None:
         if not wanted or any(word in name for word in wanted):
             start = time.perf_counter()
             result = calib.fit(config)
-            seconds, points = time.perf_counter() - start, result.points
+            points, seconds = result.points, time.perf_counter() - start
             cells = [
                 "" if np.isnan(value) else f"{value:.2f}" for value in deviations(points).values()
             ]

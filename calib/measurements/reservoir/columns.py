@@ -21,13 +21,15 @@ SATURATION_NAMES = (
 DROPOUT_COLUMN = Column(
     "liquid_dropout", "share",
     ("liquid", "dropout", "liquid volume", "liquid fraction", "liquid saturation", "LDO", "Vro",
-     "retrograde liquid", "retrograde liquid volume", "retrograde liquid deposit", "Vliq", "SL"),
+     "retrograde liquid", "retrograde liquid volume", "retrograde liquid deposit", "Vliq", "SL",
+     "liquid deposit", "relative liquid volume", "condensate volume", "Vl/Vsat"),
 )  # fmt: skip
 OIL_DENSITY_NAMES = ("density", "rho_o", "rho oil", "liquid density", "deno", "density of oil")
 BO_NAMES = ("FVF", "oil FVF", "formation volume factor", "oil formation volume factor",
             "oil volume factor")  # fmt: skip
 Z_NAMES = ("Z", "Z factor", "Zg", "Z gas", "gas Z factor", "deviation factor",
-           "deviation factor Z", "gas deviation factor", "compressibility factor")  # fmt: skip
+           "deviation factor Z", "gas deviation factor", "compressibility factor",
+           "Z factor gas", "gas compressibility factor", "vapor Z", "vapour Z")  # fmt: skip
 GAS_Z_COLUMN = Column("gas_Z", "number", (*Z_NAMES, "equilibrium gas Z"), positive=True)
 GAS_GRAVITY_COLUMN = Column(
     "gas_gravity", "number",

@@ -19,8 +19,11 @@ from calib.sensitivity.trial import Trial
 PRODUCED_NAMES = (
     "cum_produced", "cumulative production", "produced", "cumulative gas produced", "Gp", "np",
     "cumulative produced fluid", "wellstream produced", "cumulative wellstream produced",
-    "moles produced", "cum prod", "recovery",
+    "moles produced", "cum prod", "recovery", "wellstream produced cumulative",
+    "produced wellstream", "cumulative produced wellstream", "cumulative moles produced",
+    "cumulative recovery", "cumulative fluid produced", "cum gas produced",
 )  # fmt: skip
+TWO_PHASE_NAMES = ("Z2", "2 phase Z", "Z two phase", "two phase Z factor", "Z factor two phase")
 
 
 class DepletionData(Staged):
@@ -33,9 +36,7 @@ class DepletionData(Staged):
             columns.DROPOUT_COLUMN,
             Column("cumulative_produced", "share", PRODUCED_NAMES),
             columns.GAS_Z_COLUMN,
-            Column(
-                "two_phase_Z", "number", ("Z2", "2 phase Z", "Z two phase", "two phase Z factor")
-            ),
+            Column("two_phase_Z", "number", TWO_PHASE_NAMES),
         ),
         compositions=("y",),
         bare_composition="y",

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import calib
+from experiments import simulate_reports
 from tests.measurements.reservoir.made_up import (
     CONDENSATE,
     GAS,
@@ -130,3 +131,10 @@ def test_the_wrong_kind_is_no_value():
 def test_bad_tables_are_refused(data, words):
     with pytest.raises(calib.InputError, match=words):
         calib.predict({"fluids": {"f": OIL, "g": GAS}, "data": [{"fluid": "f"} | data]})
+
+
+def test_the_example_reports_are_what_their_script_makes(root, tmp_path):
+    simulate_reports.main(tmp_path)
+    for file in tmp_path.iterdir():
+        assert file.read_text().startswith("# SIMULATED")
+        assert file.read_text() == (root / "experiments" / "data" / file.name).read_text()

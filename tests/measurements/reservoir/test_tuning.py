@@ -132,7 +132,10 @@ def test_a_fit_crosses_the_jump_of_m(start, truth):
 def test_samples_share_one_model_and_keep_their_own_mass(oil_report):
     lean = OIL | {"composition": {"CO2": 0.02, "C1": 0.58, "C3": 0.1, "C7+": 0.3}}
     fluids = {"a": OIL, "b": misread(lean, 180), "c": misread(OIL, 210) | {"role": "validate"}}
-    data = [saturation(P, "bubble") | {"fluid": name} for name, P in zip("abc", (2e7, 2.9e7, 1e7))]
+    data = [
+        saturation(P, "bubble") | {"fluid": name}
+        for name, P in zip("abc", (2e7, 2.9e7, 1e7), strict=True)
+    ]
     setup = {"fluids": fluids, "data": data}
     before, result = calib.predict(setup).model, calib.fit(setup)
     assert [name for name in result.parameters["name"] if "molar" in name] == [

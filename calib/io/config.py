@@ -147,7 +147,7 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any]) -> Source:
 
 def _checked(raw: Mapping[str, Any], place: str) -> Config:
     version = raw.get("format", FORMAT)
-    if version != FORMAT:
+    if isinstance(version, int) and version != FORMAT:
         raise InputError(
             f"{place}: format = {version!r}, but this version of eos-calib reads format {FORMAT}."
         )

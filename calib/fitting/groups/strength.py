@@ -30,7 +30,8 @@ B_OVER_A = 2.0
 TYPICAL_A, SMALL_A, NEW_PAIR = 1.2e8, 3e7, 3e8  # Pa
 INNER_FOLDS = 10
 AS_GOOD = 0.002  # errors that differ by a smaller share tie
-# A weaker prior wins if it gives up no more than these shares of the best one's gain and error.
+USUAL_GAIN = 0.1  # of the start's error; a gain beyond it shows the start to be wrong
+# What a weaker prior may give up: shares of the gain beyond that, and of the lowest error.
 SPARE_GAIN, SPARE_ERROR = 0.2, 0.05
 ROUNDS = 3
 ROUGH = 1e-3  # the tolerance of a fit that only serves to linearise
@@ -126,7 +127,7 @@ def _by_left_out_error(
 
 
 def weakest_good(errors: Array) -> int:
-    """The first width if none beats it, or else the last of those that follow the best closely.
+    """The best width; but after a clear gain, the last of those that follow it closely.
 
     A fold often lacks the only source of a pair, which the final fit has. So the lowest error
     lies at a stronger prior than that fit needs, and would hold it near a start known to be wrong.
@@ -134,7 +135,8 @@ def weakest_good(errors: Array) -> int:
     best = int(np.argmin(errors))
     if (gain := errors[0] - errors[best]) <= AS_GOOD * errors[best]:
         return 0
-    good = errors[best:] <= errors[best] + min(SPARE_GAIN * gain, SPARE_ERROR * errors[best])
+    beyond = max(gain - USUAL_GAIN * errors[0], 0.0)
+    good = errors[best:] <= errors[best] + min(SPARE_GAIN * beyond, SPARE_ERROR * errors[best])
     return best + int(np.cumprod(good).sum()) - 1
 
 

@@ -10,7 +10,7 @@ import calib
 from calib.fitting.folds import make_folds
 from calib.fitting.groups.chart import minimise_groups
 from calib.fitting.groups.linearised import Linearised
-from calib.fitting.groups.strength import with_width
+from calib.fitting.groups.strength import weakest_good, with_width
 from calib.fitting.objective import evaluate_at
 from calib.fitting.validation import point_errors
 from calib.io.config import load_config
@@ -89,6 +89,30 @@ def test_isotherms_choose_the_width_where_no_two_sources_share_a_pair(tmp_path):
     data = measured(GASES, x=(0.03, 0.06, 0.1), noise=0.003)
     result = fit(data, saved(tmp_path, scaled(GAS_PAIRS)))
     assert result.metrics["aad"].item() < 0.1 * result.metrics["aad_initial"].item()
+
+
+@pytest.mark.parametrize(
+    ("errors", "chosen"),
+    [
+        ([7.0, 6.995, 7.2, 9.0], 0),
+        ([7.0, 6.6, 6.61, 9.0], 1),
+        ([10.0, 7.0, 7.2, 7.5, 7.1], 2),
+        ([10.0, 1.0, 1.04, 1.5], 2),
+    ],
+)
+def test_the_rule_that_picks_a_width(errors, chosen):
+    assert weakest_good(np.array(errors)) == chosen
+
+
+def test_the_original_papers_job_with_a_reset_table_and_the_defaults(root, tmp_path):
+    data = pd.read_csv(root / "experiments" / "data" / "co2_alkanes_vle.csv")
+    reset = {("CO2", group): (1.5e8, 2.25e8) for group in ("CH3", "CH2", "CH", "C", "CH4")}
+    refit = fit(data, saved(tmp_path, reset), [{"between": list(pair)} for pair in reset])
+    own, published = (
+        np.fmin((each.points["calculated"] / each.points["measured"] - 1).abs(), 0.5).mean()
+        for each in (refit, calib.predict(config(data)))
+    )
+    assert own < published
 
 
 def test_one_isotherm_gets_a_default_width_and_a_warning():

@@ -1,5 +1,6 @@
 """The report as one self-contained page, and as a short fragment for notebooks."""
 
+import re
 import struct
 from base64 import b64encode
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from calib.core.figures import Figure
 from calib.core.sections import Section
@@ -110,7 +111,13 @@ def _environment() -> Environment:
         MOST_ROWS=MOST_ROWS,
         OPEN_WARNINGS=OPEN_WARNINGS,
     )
+    environment.filters["with_code"] = _with_code
     return environment
+
+
+def _with_code(text: str) -> Markup:
+    """A message, with the `keys` in it set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(_visible(text)))))
 
 
 def _visible(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """How often a 95 % interval holds the truth, over seeded repeats of simulated CO2 + n-heptane data.
 
-The bootstrap's rows take about ten minutes and run only with --bootstrap.
+The bootstrap's row takes a quarter of an hour of CPU, and runs only with --bootstrap.
 """
 
 import argparse
@@ -42,9 +42,8 @@ def bubble_points(model: calib.Model, T: Array, x: Array, errors: Array) -> dict
 
 def eight_points(random: np.random.Generator) -> Case:
     T, x = np.full(8, 350.0), np.linspace(0.1, 0.7, 8)
-    return {"data": [bubble_points(CONSTANT, T, x, random.normal(0, 0.02, 8))], "fit": [FIT_KIJ]}, [
-        KIJ
-    ]
+    data = [bubble_points(CONSTANT, T, x, random.normal(0, 0.02, 8))]
+    return {"data": data, "fit": [FIT_KIJ]}, [KIJ]
 
 
 def law_and_shifts(random: np.random.Generator) -> Case:

@@ -63,6 +63,10 @@ def test_long_tables_and_lists_are_folded_and_a_cut_is_stated(tmp_path):
     assert crowded.partition("<details>")[0].count("<li>") < 10
 
 
+def test_keys_in_a_warning_are_set_as_code_and_stay_text():
+    assert "Raise <code>&lt;b&gt;</code>." in render_fragment("T", [], ["Raise `<b>`."], [])
+
+
 def test_a_notebook_gets_the_brief_listings_without_machine_columns_or_figures():
     listings = (listing(1, brief=True, machine_only=("secret",)), listing(5))
     html = render_fragment("T", [], [], [Section("k", "S", (), listings, figures=pytest.fail)])

@@ -1,6 +1,6 @@
 """How a plus fraction's pseudo-components follow from its molar mass, gravity and shape."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,6 @@ from calib.fluids.correlations import CORRELATIONS
 from calib.fluids.defaults import gravities_of, shifts_for
 from calib.fluids.splitting import CARBON, gravities_with_mean, shares_with_mean
 from calib.model.component import Component
-from calib.model.mixture import Mixture
 from calib.model.state import State
 
 
@@ -47,7 +46,7 @@ class Characterisation:
         """The fraction as a finished model holds it."""
         parts = state.fractions[name]
         mixture = state.mixture.subset(parts)
-        M, S = mixture.molar_masses, gravities_of(mixture)
+        M, S = mixture.molar_masses, gravities_of(mixture.components, mixture.eos)
         portions = {}
         for fluid_name, fluid in state.fluids.items():
             z = np.array([fluid.composition.get(part, 0.0) for part in parts])
@@ -98,21 +97,27 @@ class Characterisation:
 
     def components(self, old: list[Component], M: Array, S: Array, eos: str) -> list[Component]:
         """`old` with the constants for these molar masses and gravities, except the user's own."""
-        changes: list[dict[str, Any]] = [{"molar_mass": value} for value in M.tolist()]
+        new = {"molar_mass": M}
         if self.correlation is not None:
-            constants = CORRELATIONS[self.correlation].constants(M, S, eos)
-            for change, *values in zip(changes, *constants, strict=True):
-                change.update(zip(constants._fields, map(float, values), strict=True))
-        parts = [
-            replace(part, **{**change, **self.stated.get(part.name, {})})
-            for part, change in zip(old, changes, strict=True)
-        ]
-        return self.with_gravities(parts, S, eos)
+            new |= CORRELATIONS[self.correlation].constants(M, S, eos)._asdict()
+        stated = [self.stated.get(part.name, {}) for part in old]
+        for key, values in new.items():
+            new[key] = np.array([own.get(key, v) for own, v in zip(stated, values, strict=True)])
+        return self.with_gravities(old, new, S, eos, stated)
 
-    def with_gravities(self, parts: list[Component], S: Array, eos: str) -> list[Component]:
-        """The parts with the shifts that give them these gravities, unless the user set one."""
-        shifts = shifts_for(Mixture(tuple(parts), "PR78" if eos == "PPR78" else eos), S)
-        return [
-            part if "shift" in self.stated.get(part.name, {}) else replace(part, shift=shift)
-            for part, shift in zip(parts, shifts.tolist(), strict=True)
-        ]
+    def with_gravities(
+        self,
+        parts: Sequence[Component],
+        changed: Mapping[str, Array],
+        S: Array,
+        eos: str,
+        stated: Sequence[Mapping[str, Any]] = (),
+    ) -> list[Component]:
+        """The parts with `changed` constants, and shifts for these gravities unless one is set."""
+        shifts, made = shifts_for(parts, eos, S, changed), []
+        for i, part in enumerate(parts):
+            own: dict[str, Any] = {key: float(values[i]) for key, values in changed.items()}
+            if "shift" not in self.stated.get(part.name, {}):
+                own["shift"] = float(shifts[i])
+            made.append(replace(part, **own | dict(stated[i] if stated else {})))
+        return made

@@ -10,6 +10,7 @@ from calib.core.constants import ATMOSPHERE, STANDARD_TEMPERATURE, R
 from calib.core.errors import InputError
 from calib.fluids.correlations import WATER_DENSITY
 from calib.model.component import Component
+from calib.model.equations import EQUATIONS
 from calib.model.groups import GroupTable, Pair
 from calib.model.kij import KijLaw
 from calib.model.mixture import Mixture
@@ -56,10 +57,15 @@ def light_shift(component: Component, eos: str) -> float:
     return 0.50033 * (0.25969 - rackett) / 0.07780
 
 
-def standard_volumes(parts: Mixture) -> Array:
-    """Each component's unshifted liquid volume at 60 degF and 1 atm."""
-    T, b, equation = STANDARD_TEMPERATURE, parts.b, parts.equation
-    a = parts.a_c * (1 + parts.m * (1 - np.sqrt(T / parts.constants("Tc")))) ** 2
+def _standard_volumes(
+    parts: Sequence[Component], eos: str, changed: Mapping[str, Array]
+) -> tuple[Array, Array]:
+    """Each component's unshifted liquid volume at 60 degF and 1 atm, and its b."""
+    T, equation = STANDARD_TEMPERATURE, EQUATIONS[eos]
+    Tc, Pc, omega = (_column(parts, key, changed) for key in ("Tc", "Pc", "omega"))
+    b = R * Tc / Pc * [each.omega_b or equation.omega_b for each in parts]
+    a_c = (R * Tc) ** 2 / Pc * [each.omega_a or equation.omega_a for each in parts]
+    a = a_c * (1 + equation.m(omega) * (1 - np.sqrt(T / Tc))) ** 2
     # In x = v/b the cubic is (x + d1)(x + d2)(1 - B (x - 1)) = A (x - 1). B is about 0.01.
     A, B = a / (b * R * T), ATMOSPHERE * b / (R * T)
     total, product = equation.delta1 + equation.delta2, equation.delta1 * equation.delta2
@@ -68,17 +74,25 @@ def standard_volumes(parts: Mixture) -> Array:
         slope = A / (1 - B * (x - 1))
         half = (slope - total) / 2
         x = (product + slope) / (half + np.sqrt(np.maximum(half**2 - product - slope, 0.0)))
-    return x * b
+    return x * b, b
 
 
-def shifts_for(parts: Mixture, S: Array) -> Array:
-    """The shifts with which the equation gives each cut its specific gravity."""
-    return (standard_volumes(parts) - parts.molar_masses / (S * WATER_DENSITY)) / parts.b
+def _column(parts: Sequence[Component], key: str, changed: Mapping[str, Array]) -> Array:
+    return changed[key] if key in changed else np.array([getattr(c, key) for c in parts], float)
 
 
-def gravities_of(parts: Mixture) -> Array:
+def shifts_for(
+    parts: Sequence[Component], eos: str, S: Array, changed: Mapping[str, Array]
+) -> Array:
+    """The shifts that give each cut its specific gravity, once it has the `changed` constants."""
+    v, b = _standard_volumes(parts, eos, changed)
+    return (v - _column(parts, "molar_mass", changed) / (S * WATER_DENSITY)) / b
+
+
+def gravities_of(parts: Sequence[Component], eos: str) -> Array:
     """The specific gravity that the equation, with its shifts, gives each component."""
-    return parts.molar_masses / (standard_volumes(parts) - parts.volume_shifts) / WATER_DENSITY
+    v, b = _standard_volumes(parts, eos, {})
+    return _column(parts, "molar_mass", {}) / (v - _column(parts, "shift", {}) * b) / WATER_DENSITY
 
 
 def methane_kij(M: float) -> float:

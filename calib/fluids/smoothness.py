@@ -11,6 +11,8 @@ from calib.fluids.defaults import gravities_of
 from calib.model.state import State
 
 KINK = 4.0  # the most that one step's slope may differ from the next, as a factor
+RESIDUE = 0.45  # kg/mol
+PC_WITH_GRAVITY = 3.0  # d ln Pc/d ln S of a heavy cut, roughly
 
 
 class Trend(NamedTuple):
@@ -33,8 +35,7 @@ def properties(state: State, fraction: str) -> dict[str, Array]:
     """Of the fraction's parts, lightest first."""
     parts = state.mixture.subset(state.fractions[fraction])
     found = {key: parts.constants(key) for key in ("molar_mass", "Tc", "Pc", "omega")}
-    known = not np.isnan(found["molar_mass"]).any()
-    return found | {"gravity": gravities_of(parts) if known else found["molar_mass"] * np.nan}
+    return found | {"gravity": gravities_of(parts.components, parts.eos)}
 
 
 def rough_properties(state: State) -> list[Finding]:
@@ -43,7 +44,8 @@ def rough_properties(state: State) -> list[Finding]:
         values = properties(state, fraction)
         for key, trend in PROPERTIES.items():
             steps = trend.direction * np.diff(values[key]) / np.abs(values[key][:-1])
-            wrong: Indices = np.flatnonzero(steps < -trend.slack)
+            slack = trend.slack + (_densening(values) if key == "Pc" else 0.0)
+            wrong: Indices = np.flatnonzero(steps < -slack)
             if wrong.size:
                 how = f"{'falls' if trend.direction > 0 else 'rises'} from"
             elif key == "Tc" and (wrong := _kinks(values[key], values["molar_mass"])).size:
@@ -58,6 +60,12 @@ def rough_properties(state: State) -> list[Finding]:
             )
             findings.append(Finding("smoothness", message))
     return findings
+
+
+def _densening(values: dict[str, Array]) -> Array:
+    """The rise of Pc that gravity explains, among parts so heavy that Pc has levelled off."""
+    rise = np.nan_to_num(np.diff(np.log(values["gravity"]))).clip(0.0)
+    return PC_WITH_GRAVITY * rise * (values["molar_mass"][1:] > RESIDUE)
 
 
 def _kinks(values: Array, M: Array) -> Indices:

@@ -117,6 +117,12 @@ def test_a_smooth_analysis_is_not_flagged(start):
     assert not start(detailed(C13=1.3, C20=0.8)).warnings
 
 
+def test_a_dense_residue_may_have_a_higher_critical_pressure(start):
+    result = start(detailed().replace("560,0.97", "680,1.04"), pseudo_components=12)
+    assert np.diff([each.Pc for each in result.model.components[4:]]).max() > 0.5e5
+    assert not result.warnings
+
+
 def test_a_part_beyond_the_correlation_is_flagged(start):
     warnings = start(SIMPLE.replace("200,0.84", "320,0.92"), correlation="pedersen").warnings
     assert any("C7+_5 is outside the range of the Pedersen" in text for text in warnings)

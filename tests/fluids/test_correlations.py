@@ -8,7 +8,6 @@ import calib
 from calib.fluids import correlations as c
 from calib.fluids.cut_groups import cut_groups, family_branches, family_shares
 from calib.fluids.defaults import methane_kij, shifts_for
-from calib.model.mixture import Mixture
 
 PSI = 6894.757
 M, S, TB = np.array(0.135843), np.array(0.787874), np.array(793.87 / 1.8)
@@ -63,7 +62,7 @@ def test_shifts_of_the_five_textbook_parts():
         calib.Component(f"p{i}", *own[:3], molar_mass=own[3]) for i, own in enumerate(constants)
     ]
     expected = [0.0322, 0.0552, 0.1075, 0.1544, 0.1599]
-    assert shifts_for(Mixture(tuple(parts)), gravities) == approx(expected, abs=1e-3)
+    assert shifts_for(parts, "PR78", gravities, {}) == approx(expected, abs=1e-3)
 
 
 def test_chueh_prausnitz():

@@ -114,20 +114,17 @@ class PartsBlock(Block):
     stage: int = 1
 
     def apply(self, state: State, values: Array) -> State:
-        parts = state.mixture.subset(self.parts)
-        old, trend = parts.constants(self.constant), self.positions * values[1:].sum()
-        shift = self.constant == "shift"
-        new = (
-            old + values[0] - self.mean + trend
-            if shift
-            else old * values[0] / self.mean * (1 + trend)
-        )
-        changes: list[dict[str, Any]] = [{self.constant: value} for value in new.tolist()]
-        changed = [
-            replace(c, **change) for c, change in zip(parts.components, changes, strict=True)
-        ]
-        if not shift:
-            changed = self.characterisation.with_gravities(changed, gravities_of(parts), parts.eos)
+        # Each evaluation's slopes take some sixty calls, so this makes each part only once.
+        parts, eos = [state.mixture.component(name) for name in self.parts], state.mixture.eos
+        old = np.array([getattr(part, self.constant) for part in parts])
+        trend = self.positions * values[1:].sum()
+        if self.constant == "shift":
+            shifts = old + values[0] - self.mean + trend
+            changed = [replace(c, shift=s) for c, s in zip(parts, shifts.tolist(), strict=True)]
+        else:
+            new = {self.constant: old * values[0] / self.mean * (1 + trend)}
+            S = gravities_of(parts, eos)
+            changed = self.characterisation.with_gravities(parts, new, S, eos)
         return replace(state, mixture=state.mixture.with_components(changed))
 
     def targets(self) -> Iterable[Hashable]:

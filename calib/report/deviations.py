@@ -36,6 +36,7 @@ class _Subject:
     datasets: list[Dataset]
     points: pd.DataFrame
     fitted: bool
+    group: str = ""  # its name in the legend, if no column tells its points apart
 
     @property
     def unit(self) -> Unit:
@@ -50,6 +51,8 @@ def deviation_figures(
 ) -> list[Figure]:
     """The figures for a result's points. Unless something was `fitted`, there is no "before"."""
     subjects = list(_subjects(datasets, points, fitted))
+    if any(len(_groups(subject)) > 1 for subject in subjects):
+        subjects = [replace(subject, group=_name(subject)) for subject in subjects]
     parity = [_parity(subject) for subject in subjects]
     deviations = [panel for subject in subjects for panel in _deviations(subject)]
     unsolved = int(points["calculated"].isna().sum())
@@ -185,4 +188,9 @@ def _groups(subject: _Subject) -> list[tuple[str, Mask]]:
         codes, names = pd.factorize(subject.points[column])
         if 1 < len(names) <= MOST_GROUPS:
             return [(name or f"no {column}", codes == i) for i, name in enumerate(names)]
-    return [("", np.ones(len(subject.points), dtype=bool))]
+    return [(subject.group, np.ones(len(subject.points), dtype=bool))]
+
+
+def _name(subject: _Subject) -> str:
+    first, *others = subject.datasets
+    return first.spec.kind if others else first.entry.name

@@ -11,6 +11,7 @@ from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
@@ -53,8 +54,12 @@ def save_figures(figures: Sequence[Figure], folder: Path) -> list[Path]:
     """Write one PNG for each figure, under names that differ on any file system."""
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / f"{name}.png" for name in _file_names(figures)]
-    # A second thread compresses one picture while the next is drawn.
-    with task("Drawing", len(figures)) as advance, _any_glyph(), ThreadPoolExecutor(1) as writer:
+    with (
+        task("Drawing", len(figures)) as advance,
+        _any_glyph(),
+        rc_context({"text.hinting": "no_hinting"}),  # slow, and of no use at this resolution
+        ThreadPoolExecutor(1) as writer,  # compresses one picture while the next is drawn
+    ):
         writes = []
         for figure, path in zip(figures, paths, strict=True):
             pixels, size = FigureCanvasAgg(_draw(figure)).print_to_buffer()

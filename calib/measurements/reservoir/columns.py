@@ -43,7 +43,7 @@ SATURATION_PRESSURE = Quantity(
     "saturation_pressure", "Saturation pressure", "pressure", True, 0.0008
 )
 DROPOUT = Quantity("liquid_dropout", "Liquid volume", "share", False, 0.007)
-BO = Quantity("Bo", "Oil volume factor Bo", "volume_factor", True, 0.01)
+BO = Quantity("Bo", "Oil volume factor Bo", "volume_factor", True, 0.008)
 RS = Quantity("Rs", "Gas in solution Rs", "gas_oil_ratio", True, 0.0125)
 OIL_DENSITY = Quantity("oil_density", "Oil density", "density", True, 0.01)
 GAS_Z = Quantity("gas_Z", "Gas Z", "number", True, 0.015)

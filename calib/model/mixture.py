@@ -153,8 +153,8 @@ class Mixture:
     @cached_property
     def group_terms(self) -> GroupTerms:
         """The group pairs in use, whether or not the table has them, and their weights."""
-        needed = self.grouped.any(axis=0)
-        splits = tuple(split(c) if needed[i] else None for i, c in enumerate(self.components))
+        rows = zip(self.components, self.grouped, strict=True)
+        splits = tuple(split(component) if row.any() else None for component, row in rows)
         return group_terms(splits, self.grouped.tobytes())
 
     @cached_property

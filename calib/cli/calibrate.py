@@ -11,7 +11,7 @@ from calib.cli.console import say
 if TYPE_CHECKING:
     from calib.api.result import Result
 
-NOT_CONVERGED = 1
+INCOMPLETE = 1
 CHECKPOINT = "checkpoint"
 RESULTS = Path("results")
 
@@ -61,10 +61,10 @@ def fit(
     _deliver(result, folder)
     if any(section.key == UNFINISHED for section in result._record.sections):
         say("Run the same command again to go on from the jobs that are finished.")
-    elif result.converged:
-        discard(folder / CHECKPOINT)
+        raise typer.Exit(INCOMPLETE)
     if not result.converged:
-        raise typer.Exit(NOT_CONVERGED)
+        raise typer.Exit(INCOMPLETE)
+    discard(folder / CHECKPOINT)
 
 
 def predict(

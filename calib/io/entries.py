@@ -57,9 +57,22 @@ def read_entries(source: Source, atmosphere: Callable[[str | None], float]) -> l
             from_titles=[k for k, name in _CONDITIONS.items() if name in takes - options.keys()],
             **config.reading,
         )
+        if FLUID in kind.options and "temperature" not in options and not table.has("T"):
+            options |= _reservoir_temperature(source, options.get("fluid"))
         readings.append(Reading(kind, Entry(name, table, options), config, place, file))
     report = tuple((r.kind.spec.kind, r.entry) for r in readings if FLUID in r.kind.options)
     return [replace(reading, entry=replace(reading.entry, report=report)) for reading in readings]
+
+
+def _reservoir_temperature(source: Source, fluid: str | None) -> dict[str, float]:
+    """The fluid's own, as an option for an experiment that states none."""
+    gases = [(entry.model_extra or {}).get("gas") for entry in source.config.data]
+    names = [fluid] if fluid else [name for name in source.config.fluids if name not in gases]
+    config = source.config.fluids.get(names[0]) if len(names) == 1 else None
+    if config is None or config.temperature is None:
+        return {}
+    with located(f"{source.place}, [fluids.{names[0]}], temperature"):
+        return {"temperature": read_value(config.temperature, "temperature")}
 
 
 def _kind(name: str) -> type[Dataset]:

@@ -179,6 +179,8 @@ def _number(key: str) -> dict[str, Any] | None:
         return {}
     if match := re.fullmatch(r"mol(?:es?)?(?:gas)?/(100)?mol(?:es?)?(?:of)?([a-z]*)", key):
         return {"scale": 0.01 if match[1] else 1.0, "qualifier": match[2]}
+    if match := re.fullmatch(rf"mol(?:es?|ar)?({_PART})", key):
+        return {"scale": _PARTS[match[1]], "qualifier": "mixture"}
     if _ratio(key, _VOLUMES, _VOLUMES) == 1.0:
         return {}
     return {"scale": _PARTS[key]} if key in _PARTS else None

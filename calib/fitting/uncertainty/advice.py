@@ -61,7 +61,7 @@ def on_redundancy(problem: Problem, blind: Array, estimated: Mask) -> Iterator[s
     if alone.any():
         yield (
             f"The data does not determine {names_of(problem, alone)}: at the best fit no point "
-            "responds. Take such a parameter out of [[fit]], or add data that depends on it."
+            "responds. Leave such a parameter out of the fit, or add data that depends on it."
         )
     sets = list(_connected(linked & ~alone))
     if len(sets) > MOST_SETS:
@@ -73,8 +73,8 @@ def on_redundancy(problem: Problem, blind: Array, estimated: Mask) -> Iterator[s
             outcome = "their values are arbitrary and have no error bars"
         yield (
             f"The data cannot tell {names_of(problem, members)} apart: they are redundant, as a "
-            f"change in one is undone by the rest, so {outcome}. Fix {spare} of them by taking "
-            f"{'it' if spare == 1 else 'those'} out of [[fit]], or {_what_to_measure(problem)}."
+            f"change in one is undone by the rest, so {outcome}. Fix {spare} of them by leaving "
+            f"{'it' if spare == 1 else 'those'} out of the fit, or {_what_to_measure(problem)}."
         )
 
 

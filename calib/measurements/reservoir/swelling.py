@@ -85,7 +85,9 @@ class SwellingData(Experiment):
                 f'{basis} cannot be meant. Give the unit, such as "mol/100 mol oil".'
             )
         self.added = given / (1 - given) if basis == "mixture" else given
-        cure = "" if said or basis == "mixture" else ' If it is not, set gas_basis = "mixture".'
+        other = "oil" if basis == "mixture" else "mixture"
+        sure = said == "oil" or "gas_basis" in self.entry.options
+        cure = "" if sure else f' If it is not, set gas_basis = "{other}".'
         self.note(f"The gas added is taken as moles per mole of {basis}.{cure}")
         self.P, self.kinds = (
             table.numbers("saturation_pressure"),

@@ -138,3 +138,21 @@ def test_the_example_reports_are_what_their_script_makes(root, tmp_path):
     for file in tmp_path.iterdir():
         assert file.read_text().startswith("# SIMULATED")
         assert file.read_text() == (root / "experiments" / "data" / file.name).read_text()
+
+
+def test_an_experiment_without_a_temperature_takes_its_fluids():
+    bare = saturation(2e7)
+    del bare["temperature"]
+    found = calib.predict(config(OIL | {"temperature": "350 K"}, bare))
+    assert found.points["T"].tolist() == [350.0]
+    assert values(found, "saturation_pressure") == found.model.saturation_pressure(350.0).P
+
+
+def test_gas_added_in_mole_per_cent_is_a_share_of_the_mixture():
+    def swollen(header, amount):
+        data = entry("swelling", {"gas": "g"}, gas_added=[amount], swelling_factor=1.1)
+        data["file"] = data["file"].rename(columns={"gas_added [mol/mol]": header})
+        result = calib.predict({"fluids": {"f": OIL, "g": GAS}, "data": [data]})
+        return values(result, "swelling_factor")
+
+    assert swollen("gas_added [mol %]", 20) == pytest.approx(swollen("gas_added [mol/mol]", 0.25))

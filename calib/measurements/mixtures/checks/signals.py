@@ -22,6 +22,8 @@ DENSITY_FLOOR = 0.01
 CRITICAL_T_FLOOR, CRITICAL_P_FLOOR = 0.02, 0.08
 # A compressible fluid's density is also allowed what this share of the pressure would change.
 DENSITY_PRESSURE_SLACK = 0.1
+# And a retrograde dew pressure what this change of ln(y/(1 - y)) would.
+DEW_COMPOSITION_SLACK = 0.15
 _STEP = 0.01
 
 
@@ -79,15 +81,21 @@ def _saturation(sample: Sample) -> list[Signal]:
         sample.system.saturation(sample.T, sample.z, b, b != Branch.DEW_UPPER) for b in branches
     ]
     first, last = (ln_P - np.log(found[i].P.value) for i in (0, -1))
-    model = np.where(np.isnan(first) | (np.abs(last) < np.abs(first)), last, first)
+    on_last = np.isnan(first) | (np.abs(last) < np.abs(first))
+    model, floor = np.where(on_last, last, first), np.full(count, PRESSURE_FLOOR)
     if sample.kind == "dew":
+        z, i = sample.z, lightest(sample)
+        by_logit = z * (np.eye(z.shape[1])[i] - z[:, [i]])
+        lower, upper = (sample.system.pressure_slope(sample.T, z, f, by_logit) for f in found)
+        steepness = np.abs(np.where(on_last, upper, lower))
+        floor += DEW_COMPOSITION_SLACK * steepness * may_be_retrograde(sample)
         # A model whose critical point is a little off has a bubble point for an upper dew point.
         beyond = np.isnan(last) & may_be_retrograde(sample) & ~(first < 1.0)
         if beyond.any():
             top = sample.system.saturation(sample.T[beyond], sample.z[beyond], Branch.BUBBLE)
             model[beyond] = ln_P[beyond] - np.log(top.P.value)
     ideal_ln_P, ideal_w = raoult(sample)
-    signals = [Signal("pressure", model, ln_P - ideal_ln_P, np.full(count, PRESSURE_FLOOR))]
+    signals = [Signal("pressure", model, ln_P - ideal_ln_P, floor)]
     if sample.kind == "bubble" and not np.isnan(sample.w[:, (i := lightest(sample))]).all():
         model, ideal = (sample.w[:, i] - w[:, i] for w in (found[0].w.value, ideal_w))
         floor = np.full(count, FRACTION_FLOOR)

@@ -24,6 +24,7 @@ from calib.model.checks import checked
 from calib.model.component import Component
 from calib.model.frozen import FrozenDict
 from calib.model.state import State
+from calib.model.steepness import CURE, SEEN, Steepness
 
 FilePath = str | PathLike[str]
 DewBranch = Literal["upper", "lower"]
@@ -45,7 +46,7 @@ class Model:
     group table or a CSV file.
     """
 
-    __slots__ = ("_pedigree", "_state")
+    __slots__ = ("_pedigree", "_state", "_steepness")
 
     def __init__(
         self,
@@ -55,13 +56,14 @@ class Model:
         table: FilePath | None = None,
     ) -> None:
         self._pedigree: Pedigree | None = None
+        self._steepness: Steepness | None = None
         self._state = State(define_mixture(components, eos, kij, table))
         self._state.mixture.cubic  # noqa: B018 - a missing group pair is best reported at once
 
     @classmethod
     def _from_state(cls, state: State, pedigree: Pedigree | None = None) -> "Model":
         model = cls.__new__(cls)
-        model._state, model._pedigree = state, pedigree
+        model._state, model._pedigree, model._steepness = state, pedigree, None
         return model
 
     @classmethod
@@ -112,7 +114,10 @@ class Model:
 
     def kij(self, T: ArrayLike) -> Array:
         """The matrix of k_ij, on the last two axes."""
-        return self._state.mixture.kij(positive(T, "T"))
+        T = positive(T, "T")
+        matrix = self._state.mixture.kij(T)
+        self._watch_table(T.ravel(), depth=3)
+        return matrix
 
     def bubble_pressure(self, T: ArrayLike, x: Composition = None) -> Saturation:
         """Where the liquid `x` starts to boil. For a pure component, the vapour pressure."""
@@ -281,6 +286,13 @@ class Model:
         """Warn if a calibrated model is used outside the range of its data."""
         if self._pedigree and (doubt := self._pedigree.extrapolation(self.names, T, P, z, liquid)):
             warnings.warn(doubt, stacklevel=depth)
+        if self._state.mixture.table is not None:
+            self._watch_table(T, depth + 1)
+
+    def _watch_table(self, T: Array, depth: int) -> None:
+        self._steepness = self._steepness or Steepness.of(self._state.mixture)
+        if case := self._steepness.case(T):
+            warnings.warn(f"{SEEN}: {case}. {CURE}", stacklevel=depth)
 
     def _at_temperature(self, T: Any, z: Composition, branch: Branch) -> Saturation:
         mixture = self._state.mixture

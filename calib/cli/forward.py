@@ -32,9 +32,10 @@ def kij(names: subject.Names, T: subject.Temperatures = None, table: subject.Tab
         raise InputError('k_ij depends on temperature. Give one, such as -T "394.15 K".')
     model = subject.open_model(names, None if subject.model_file(names) else "PPR78", table)
     for value in temperatures:
-        matrix = zip(model.names, model.kij(value), strict=True)
-        rows = [[name, *(f"{k:.5f}" for k in row)] for name, row in matrix]
-        show_table(f"k_ij at {_shown(value, unit)}", ["", *model.names], rows)
+        with subject.shown_warnings():
+            matrix = zip(model.names, model.kij(value), strict=True)
+            rows = [[name, *(f"{k:.5f}" for k in row)] for name, row in matrix]
+            show_table(f"k_ij at {_shown(value, unit)}", ["", *model.names], rows)
 
 
 def flash(

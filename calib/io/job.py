@@ -57,7 +57,7 @@ def prepare(source: Source, model: State | None = None, model_file: Path | None 
     config, skipped = source.config, list[Section]()
     readings = read_entries(source, partial(atmosphere, source))
     if config.model.skip_unsupported:
-        readings, skipped = supported(source, readings)
+        readings, skipped = supported(source, readings, model)
     start = _start(source, readings) if model is None else _replaced(source, readings, model)
     uses = [reading.use(reading.kind(reading.entry, start.state)) for reading in readings]
     points = list_points(uses)

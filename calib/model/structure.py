@@ -66,9 +66,7 @@ def split_smiles(smiles: str) -> Mapping[str, float]:
     try:
         from rdkit import Chem, rdBase
     except ImportError:
-        raise InputError(
-            'splitting it needs rdkit, which comes with: pip install "eos-calib[rdkit]"'
-        ) from None
+        raise InputError("splitting it needs the rdkit extra (pip install rdkit)") from None
     readable = len(smiles) <= _LONGEST_SMILES and smiles.isascii() and len(smiles.split()) == 1
     with rdBase.BlockLogs():
         molecule = Chem.MolFromSmiles(smiles) if readable else None

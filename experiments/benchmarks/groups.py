@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -94,8 +95,22 @@ def paper(frame: pd.DataFrame, folder: Path) -> None:
         )
 
 
+def many_groups() -> pd.DataFrame:
+    """Simulated bubble points on binaries that involve more pairs than the measured ones do."""
+    names = ["C1", "C2", "C3", "iC4", "neopentane", "nC10", "CO2", "N2", "H2S", "C2H4", "propene"]
+    names += ["benzene", "toluene", "cyclohexane", "methylcyclohexane", "naphthalene"]
+    rows = []
+    for pair in combinations(sorted(names, key=lambda name: resolve(name).Tc), 2):
+        for T, x in product(resolve(pair[1]).Tc * np.linspace(0.7, 0.9, 5), np.arange(1, 9) / 40):
+            rows.append((*pair, T, 1.0, x))
+    frame = pd.DataFrame(rows, columns=["component_1", "component_2", "T [K]", P, "x1"])
+    points = calib.predict(config(frame, "e-ppr78")).points
+    return frame.iloc[points["row"]].assign(**{P: points["calculated"].to_numpy() / 1e6}).dropna()
+
+
 def speed(frame: pd.DataFrame, folder: Path) -> None:
-    for data, table in ((of_groups(frame, SIX), "ppr78"), (frame, "e-ppr78")):
+    cases = (of_groups(frame, SIX), "ppr78"), (frame, "e-ppr78"), (many_groups(), "e-ppr78")
+    for data, table in cases:
         objective = Objective(prepare(load_config(config(data, table))).plan().problem)
         seconds: dict[bool, float] = {}
         for derivatives in (False, True) * 6:

@@ -63,7 +63,7 @@ def test_the_tie_line_of_a_pure_fluid_cuts_off_equal_areas():
     np.testing.assert_allclose(model.pressure(320.0, [liquid, middle, vapor]), P, rtol=1e-9)
     area, _ = quad(lambda v: model.pressure(320.0, v), liquid, vapor, epsrel=1e-11)
     assert area == pytest.approx(P * (vapor - liquid), rel=1e-9)
-    assert model.dew_pressure(320.0).P == pytest.approx(P, rel=1e-10)
+    assert pytest.approx(P, rel=1e-10) == model.dew_pressure(320.0).P
     assert pytest.approx(320.0, rel=1e-10) == model.bubble_temperature(P).T
 
 
@@ -86,7 +86,7 @@ def test_a_flash_balances_and_its_liquid_is_at_its_bubble_point(T, P):
     )
     assert model.stability(T, P, OIL).stable != found.two_phase
     if found.two_phase:
-        assert model.bubble_pressure(T, found.x).P == pytest.approx(P, rel=1e-7)
+        assert pytest.approx(P, rel=1e-7) == model.bubble_pressure(T, found.x).P
 
 
 def test_one_phase_is_labelled_by_the_side_of_the_critical_point():

@@ -54,9 +54,7 @@ def test_the_82_and_the_alkanes_need_no_rdkit(no_rdkit):
 
 
 def test_without_rdkit_another_molecule_says_how_to_get_it(no_rdkit):
-    with pytest.raises(
-        calib.InputError, match=r'"anthracene".*eos-calib\[rdkit\].*Give its groups'
-    ):
+    with pytest.raises(calib.InputError, match=r'"anthracene".*pip install rdkit.*Give its groups'):
         split(resolve("anthracene"))
 
 

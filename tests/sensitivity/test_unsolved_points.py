@@ -38,7 +38,11 @@ DECANE = ("CO2", "n-decane")
 # A config, a k_ij at which its points are lost, and the k_ij that made them.
 CASES = {
     "past the critical point": lambda: (config(bubbles([0.35, 0.36])), 0.25, 0.1),
-    "past the last dew point": lambda: (config(dews([0.35, 0.408], "lower"), branch="lower"), 0.14, 0.1),
+    "past the last dew point": lambda: (
+        config(dews([0.35, 0.408], "lower"), branch="lower"),
+        0.14,
+        0.1,
+    ),
     "upper dew": lambda: (config(dews([0.385, 0.408], "upper"), branch="upper"), 0.14, 0.1),
     "two liquids": lambda: (config(bubbles([0.7], 280.0, DECANE), DECANE), 0.2, 0.1),
     "no tie line": lambda: (config(bubbles([0.3, 0.34]), objective="composition"), -0.1, 0.1),

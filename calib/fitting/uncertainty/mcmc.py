@@ -46,7 +46,7 @@ class _Noise:
 
 def require_emcee() -> None:
     if find_spec("emcee") is None:
-        raise InputError('MCMC needs emcee: pip install emcee')
+        raise InputError("MCMC needs emcee: pip install emcee")
 
 
 def sample(problem: Problem, values: Array, uncertainty: Uncertainty, steps: int) -> Section:

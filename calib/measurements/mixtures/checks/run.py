@@ -1,7 +1,7 @@
 """The checks in their order. A row that one check explains is not blamed again by a later one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from calib.measurements.mixtures.checks.samples import Sample
 from calib.measurements.mixtures.checks.signals import Signal, signals_of
 from calib.measurements.mixtures.checks.slips import SWAP, UNIT_SLIP, slips
 from calib.measurements.mixtures.checks.tuning import tuned
+from calib.model.steepness import CURE, SEEN, Steepness
 
 ANY_KIJ = 0.8  # from the start; gases in water need 0.5
 
@@ -91,7 +92,8 @@ def check_data(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
 
 
 def check_model(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
-    return finding(
+    wild = finding(entry, "wild k_ij", SEEN, _wild_rows(samples), CURE)
+    return wild + finding(
         entry,
         "second liquid",
         "The model splits into two liquids where the data reports one",
@@ -99,6 +101,14 @@ def check_model(entry: Entry, samples: Sequence[Sample]) -> list[Finding]:
         "Unless the mixture is known to split there, k_ij is too large for these conditions: "
         "bound it, or let it vary with temperature.",
     )
+
+
+def _wild_rows(samples: Sequence[Sample]) -> Iterator[Case]:
+    for sample in samples:
+        if sample.system.mixture.table is not None:
+            steepness = Steepness.of(sample.system.mixture)
+            if case := steepness.case(sample.T):
+                yield Case(sample.positions[steepness.wild(sample.T)], case)
 
 
 def _outliers(sample: Sample, signals: list[Signal]) -> dict[int, Case]:

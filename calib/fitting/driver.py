@@ -1,10 +1,12 @@
 """Bounded least squares from one start, through lmfit."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from calib.core.arrays import Array, Mask
 from calib.core.progress import task
@@ -13,6 +15,7 @@ from calib.fitting.jumps import across_jumps
 from calib.fitting.objective import Objective
 
 LARGE = 200_000  # entries of a Jacobian
+WIDE = 30  # parameters, from which BLAS starts threads that cost more than they gain
 
 
 @dataclass(frozen=True)
@@ -36,16 +39,19 @@ class _Stopped(Exception):
     """Ends a run from inside lmfit."""
 
 
-def _condensed(residuals: Array, jacobian: Array) -> tuple[Array, Array]:
-    """A row for each parameter and one more, with the same cost, gradient and curvature.
+def _scaled(residuals: Array, jacobian: Array, free: Mask, scales: Array) -> tuple[Array, Array]:
+    """The residuals, and their slopes by the scaled free parameters.
 
-    SciPy would decompose a large Jacobian at every step, which takes longer than the model.
+    SciPy would decompose a large Jacobian at every step, which takes longer than the model. So that
+    becomes a row for each parameter and one more, with the same cost, gradient and curvature.
     """
     if jacobian.size < LARGE:
-        return residuals, jacobian
-    values, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+        return residuals, jacobian[:, free] * scales
+    curvature = (jacobian.T @ jacobian)[np.ix_(free, free)] * np.outer(scales, scales)
+    gradient = (residuals @ jacobian)[free] * scales
+    values, vectors = np.linalg.eigh(curvature)
     roots = np.sqrt(np.where(values > 1e-15 * values[-1], values, 0.0))
-    seen = np.divide(residuals @ jacobian @ vectors, roots, np.zeros_like(roots), where=roots > 0)
+    seen = np.divide(gradient @ vectors, roots, np.zeros_like(roots), where=roots > 0)
     rest = np.sqrt(max(residuals @ residuals - seen @ seen, 0.0))
     return np.append(seen, rest), np.vstack([(vectors * roots).T, np.zeros(len(roots))])
 
@@ -82,7 +88,7 @@ class _Run:
         # Nearly every point is accepted, so solving once for both beats solving twice.
         if self._last is None or not np.array_equal(values, self._last[0]):
             residuals, jacobian = self.objective.for_optimiser(values)
-            self._last = values, *_condensed(residuals, jacobian[:, self.free] * self.scales)
+            self._last = values, *_scaled(residuals, jacobian, self.free, self.scales)
             self.evaluations += 1
             if (cost := float(residuals @ residuals)) < self.best_cost:
                 self.best, self.best_cost = values, cost
@@ -132,7 +138,8 @@ def _descend(objective: Objective, start: Array, free: Mask, spent: int = 0) -> 
 
     settings, run = objective.problem.settings, _Run(objective, start, free)
     run.evaluations = spent
-    with deferred_interrupt() as pressed, task("Fitting") as advance:
+    serial = threadpool_limits(1, "blas") if free.sum() >= WIDE else nullcontext()
+    with serial, deferred_interrupt() as pressed, task("Fitting") as advance:
 
         def after_evaluation() -> None:
             advance(1)

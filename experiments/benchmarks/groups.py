@@ -1,4 +1,4 @@
-"""Group refits on the bundled binaries, on one core.
+"""Group refits on the bundled binaries, in one process.
 
 python experiments/benchmarks/groups.py [speed] [recovery] [paper] [default] [variants]
 """
@@ -119,6 +119,7 @@ def speed(frame: pd.DataFrame, folder: Path) -> None:
             seconds[derivatives] = min(seconds.get(derivatives, 1e9), time.perf_counter() - start)
         count, ratio = len(objective.problem.start), seconds[True] / seconds[False]
         print(f"| With the Jacobian of {count} parameters | {ratio:.2f} times the residuals |")
+    fit(config(frame[:200], validation=NO_FOLDS))  # loads the libraries
     double = pd.concat([frame, frame.assign(**{"T [K]": frame["T [K]"] + 0.01})])
     for label, own in (
         ("One fit", config(double, entries=[{"prior": "5 MPa"}], validation=NO_FOLDS)),

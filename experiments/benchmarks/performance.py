@@ -29,7 +29,7 @@ DEMO = Path(__file__).resolve().parents[2] / "configs" / "co2_heptane.toml"
 Work = Callable[[], Any]
 
 
-def best(*works: Work, repeats: int = 9) -> list[float]:
+def best(*works: Work, repeats: int = 25) -> list[float]:
     times = np.empty((repeats + 1, len(works)))
     for turn, k in np.ndindex(times.shape):
         start = time.perf_counter()

@@ -38,8 +38,11 @@ class _ByRatio(Objective):
 
     def for_optimiser(self, values: Array) -> tuple[Array, Array]:
         residuals, jacobian = self.natural.for_optimiser(self.outward(values))
-        jacobian[:, self.A] += jacobian[:, self.B] * values[self.B]
-        jacobian[:, self.B] *= values[self.A]
+        # Whole rows at a time: picking the columns out is slow.
+        from_next, own = np.zeros(len(values) - 1), np.ones(len(values))
+        from_next[self.A], own[self.B] = values[self.B], values[self.A]
+        jacobian[:, :-1] += jacobian[:, 1:] * from_next
+        jacobian *= own
         return residuals, jacobian
 
 

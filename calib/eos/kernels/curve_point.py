@@ -8,6 +8,7 @@ ever chosen, so pure fluids and azeotropes need no special case.
 import math
 
 from calib.eos.compile import inner
+from calib.eos.kernels.lanes import four, put_four
 from calib.eos.kernels.mixing import normalise, set_pressure, set_temperature
 from calib.eos.kernels.phases import differentiate, evaluate_at, heat
 from calib.eos.kernels.workspace import Phase, Work
@@ -77,8 +78,8 @@ def _eliminate(s: Work, size: int) -> None:
         for j in range(i + 1, size):
             row = H[j]
             ratio = row[i] * over_pivot
-            for k in range(i + 1, size if ratio else 0):
-                row[k] -= ratio * pivot[k]
+            for k in range(i - i % 4, size if ratio else 0, 4):
+                put_four(row, k, four(row, k) - ratio * four(pivot, k))
             g[j] -= ratio * g[i]
             t[j] -= ratio * t[i]
     for back in range(size):

@@ -3,6 +3,7 @@
 import math
 
 from calib.eos.compile import inner
+from calib.eos.kernels.lanes import four, put_four
 from calib.eos.kernels.workspace import Vector, Work
 
 _SMALLEST_PIVOT = 1e-14
@@ -10,26 +11,27 @@ _SMALLEST_PIVOT = 1e-14
 
 @inner
 def factor(s: Work, shift: float) -> bool:
-    """L D L' of H + shift I. False, and unfinished, unless that is positive definite."""
-    F = s.factors
-    for i in range(s.n):
-        pivot = s.H[i][i] + shift
-        for j in range(i):
-            total = s.H[i][j]
-            for k in range(j):
-                total -= F[k][i] * F[j][k]
-            F[j][i] = total  # the upper triangle holds D L', and the diagonal 1/D
-            F[i][j] = total * F[j][j]
-            pivot -= total * F[i][j]
+    """L D L' of I + H + shift I. False, and unfinished, unless that is positive definite.
+
+    The upper triangle of `factors` gets D L', and `pivots` gets 1/D.
+    """
+    F, n = s.factors, s.n
+    for i in range(n):
+        for j in range(i - i % 4, n, 4):
+            total = four(s.H[i], j)
+            for k in range(i):
+                total -= four(F[k], j) * (F[k][i] * s.pivots[k])
+            put_four(F[i], j, total)
+        pivot = F[i][i] + 1.0 + shift
         if not pivot > _SMALLEST_PIVOT:
             return False
-        F[i][i] = 1.0 / pivot
+        s.pivots[i] = 1.0 / pivot
     return True
 
 
 @inner
 def factor_definite(s: Work, least: float) -> float:
-    """Factor H with no shift, or with `least` doubled until a step leads downhill. Returns it."""
+    """Factor with no shift, or with `least` doubled until a step leads downhill. Returns it."""
     shift = 0.0
     while not factor(s, shift) and shift < 1e9:
         shift = max(2.0 * shift, least, 1e-12)
@@ -43,22 +45,22 @@ def solve(s: Work, vector: Vector) -> None:
     for i in range(s.n):
         total = vector[i]
         for k in range(i):
-            total -= F[i][k] * vector[k]
-        vector[i] = total
+            total -= F[k][i] * vector[k]
+        vector[i] = total * s.pivots[i]
     for back in range(s.n):
         i = s.n - 1 - back
-        total = vector[i] * F[i][i]
-        for k in range(i + 1, s.n):
-            total -= F[k][i] * vector[k]
-        vector[i] = total
+        total = 0.0
+        for k in range(s.n - 1, i, -1):  # the newest last, so that the sum need not wait for it
+            total += F[i][k] * vector[k]
+        vector[i] -= total * s.pivots[i]
 
 
 @inner
 def lowest_mode(s: Work, tolerance: float) -> float:
-    """H's lowest eigenvalue, with its unit vector in `mode`, by inverse iteration."""
+    """The lowest eigenvalue of I + H, with its unit vector in `mode`, by inverse iteration."""
     shift = factor_definite(s, 0.02)
     for i in range(s.n):
-        s.mode[i] = s.scale[i] * s.b[i] / s.b[0] * (1.0 + 0.37 * math.sin(2.0 + i))
+        s.mode[i] = s.scale[i] * s.b[i] / s.b[0] * (0.63 + 0.0035 * ((130 * i + 190) % 211))
     value = 0.0
     for _ in range(40):
         for i in range(s.n):

@@ -5,6 +5,7 @@ import math
 from calib.core.arrays import Array
 from calib.core.constants import R
 from calib.eos.compile import inner
+from calib.eos.kernels.lanes import at_least, exp_four, four, put_four
 from calib.eos.kernels.workspace import Phase, Work, floats_at, work_at
 
 GROUP_TEMPERATURE = 298.15
@@ -116,8 +117,13 @@ def normalise(s: Work, p: Phase) -> float:
     top, total = p.ln_x[0], 0.0
     for i in range(s.n):
         top = max(top, p.ln_x[i])
+    if s.n < 4:
+        for i in range(s.n):
+            p.x[i] = math.exp(max(p.ln_x[i] - top, -690.0))
+    else:
+        for i in range(0, s.n, 4):
+            put_four(p.x, i, exp_four(at_least(four(p.ln_x, i) - top, -690.0)))
     for i in range(s.n):
-        p.x[i] = math.exp(max(p.ln_x[i] - top, -690.0))
         total += p.x[i]
     top, total = top + math.log(total), 1.0 / total
     for i in range(s.n):

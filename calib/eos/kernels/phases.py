@@ -9,10 +9,22 @@ any pressure. With B = Pb/RT and q(u) = (1 + u + d1)(1 + u + d2), the cubic is
 import math
 
 from calib.eos.compile import inner
+from calib.eos.kernels.lanes import four, put_four
 from calib.eos.kernels.mixing import PRESSURE
-from calib.eos.kernels.workspace import Phase, Work
+from calib.eos.kernels.workspace import Matrix, Phase, Vector, Work
 
 STABLE, LIQUID, VAPOR = 0, 1, 2
+
+
+@inner
+def _weigh(s: Work, matrix: Matrix, x: Vector, factor: float, out: Vector) -> None:
+    """out = factor * matrix x, for a symmetric matrix."""
+    n = s.n
+    for i in range(0, n, 4):
+        total = four(matrix[0], i) * x[0]
+        for j in range(1, n):
+            total += four(matrix[j], i) * x[j]
+        put_four(out, i, total * factor)
 
 
 @inner
@@ -21,12 +33,8 @@ def mix(s: Work, p: Phase) -> None:
     b = theta = 0.0
     for i in range(s.n):
         b += p.x[i] * s.b[i]
-    over_b = 1.0 / b
+    _weigh(s, s.A, p.x, 1.0 / b, p.alpha)
     for i in range(s.n):
-        total = 0.0
-        for j in range(s.n):
-            total += s.A[i][j] * p.x[j]
-        p.alpha[i] = total * over_b
         theta += p.x[i] * p.alpha[i]
     p.b, p.theta = b, theta
 
@@ -149,12 +157,9 @@ def differentiate(s: Work, p: Phase) -> None:
 @inner
 def heat(s: Work, p: Phase) -> None:
     """`by_s` = d psi/d ln T at constant volume. `heat` is that derivative of Z."""
+    _weigh(s, s.A_by_T, p.x, 1.0 / p.b, p.by_s)
     by_T = 0.0
     for i in range(s.n):
-        total = 0.0
-        for j in range(s.n):
-            total += s.A_by_T[i][j] * p.x[j]
-        p.by_s[i] = total / p.b
         by_T += p.x[i] * p.by_s[i]
     p.heat = -by_T * (1.0 + p.u) / (p.u * (p.u + s.q1) + s.q0)
     for i in range(s.n):
@@ -178,18 +183,20 @@ def along_line(s: Work, p: Phase) -> None:
 
 @inner
 def hessian(s: Work, p: Phase, isobaric: float) -> None:
-    """The lower triangle of H = I + sqrt(x_i x_j) n d psi_i/d n_j, with `scale` = sqrt(x).
+    """The upper triangle of H = sqrt(x_i x_j) n d psi_i/d n_j, with `scale` = sqrt(x).
 
-    `isobaric` is 1 at constant pressure and 0 at constant volume.
+    The Hessian is I + H. `isobaric` is 1 at constant pressure and 0 at constant volume.
     """
     over_b, by_A, soft = 1.0 / p.b, 2.0 * p.L / p.b, isobaric / p.stiffness if isobaric else 0.0
-    for i in range(s.n):
-        root = s.scale[i] = math.sqrt(p.x[i])
-        edge, b, slope = p.edge[i] * over_b, s.b[i] * over_b, p.slope[i] * soft
-        for j in range(i + 1):
-            second = isobaric + edge * s.b[j] + p.edge[j] * b - by_A * s.A[i][j]
-            s.H[i][j] = root * s.scale[j] * (second - slope * p.slope[j])
-        s.H[i][i] += 1.0
+    n = s.n
+    for i in range(n):
+        s.scale[i] = math.sqrt(p.x[i])
+    for j in range(0, n, 4):
+        edge, b, slope = four(p.edge, j) * over_b, four(s.b, j) * over_b, four(p.slope, j) * soft
+        root = four(s.scale, j)
+        for i in range(min(j + 4, n)):
+            second = isobaric + edge * s.b[i] + p.edge[i] * b - by_A * four(s.A[i], j)
+            put_four(s.H[i], j, root * s.scale[i] * (second - slope * p.slope[i]))
 
 
 @inner

@@ -21,7 +21,8 @@ from numba.extending import (
     type_callable,
 )
 
-LENGTH = 205  # of a vector, and of each side of a matrix
+LENGTH = 208  # of a vector, and of each side of a matrix; a multiple of four, for `lanes`
+ALIGNMENT = 8  # words: a cache line
 
 VECTOR = types.CPointer(types.float64)
 INTEGERS = types.CPointer(types.int64)
@@ -47,6 +48,7 @@ class Record(Block):
         self.fields, size = {}, 0
         for names, kind in fields:
             for field in names.split():
+                size += 0 if isinstance(kind, types.Number) else -size % ALIGNMENT
                 self.fields[field] = size, kind
                 size += LENGTH if kind in (VECTOR, INTEGERS) else getattr(kind, "size", 1)
         super().__init__(name, size)

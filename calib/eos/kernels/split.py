@@ -7,6 +7,7 @@ Equilib. 9, 21). The amounts of `y` and `x` are V and L, each with its own digit
 import math
 
 from calib.eos.compile import inner
+from calib.eos.kernels.lanes import four, put_four
 from calib.eos.kernels.linear import factor_definite, solve
 from calib.eos.kernels.mixing import TINY, copy
 from calib.eos.kernels.phases import STABLE, differentiate, evaluate, separation
@@ -82,12 +83,15 @@ def _newton_step(s: Work, error: float) -> None:
     for i in range(s.n):
         root = s.scale[i] = math.sqrt(x.x[i] / z[i] * y.x[i] + TINY)
         s.mode[i] = by_x * x.edge[i] + by_y * y.edge[i]
-        slope_x, slope_y = s.V * x.slope[i] / x.stiffness, s.L * y.slope[i] / y.stiffness
-        for j in range(i + 1):
-            second = s.mode[i] * s.b[j] + s.mode[j] * s.b[i] - by_A * s.A[i][j]
-            s.H[i][j] = root * s.scale[j] * (second - slope_x * x.slope[j] - slope_y * y.slope[j])
-        s.H[i][i] += 1.0
         s.step[i] = -root * s.g[i]
+    for j in range(0, s.n, 4):
+        edge, b, roots = four(s.mode, j), four(s.b, j), four(s.scale, j)
+        slope_x = four(x.slope, j) * (s.V / x.stiffness)
+        slope_y = four(y.slope, j) * (s.L / y.stiffness)
+        for i in range(min(j + 4, s.n)):
+            second = edge * s.b[i] + s.mode[i] * b - by_A * four(s.A[i], j)
+            second -= slope_x * x.slope[i] + slope_y * y.slope[i]
+            put_four(s.H[i], j, roots * s.scale[i] * second)
     factor_definite(s, min(0.1 * error * min(s.V, s.L), 0.3))
     solve(s, s.step)
     moved = length = 0.0

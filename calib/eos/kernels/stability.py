@@ -56,7 +56,7 @@ def residuals(s: Work, p: Phase) -> float:
 
 @inner
 def newton_step(s: Work, p: Phase) -> None:
-    """step = -H^-1 g, in ln x and at most 1 long, once p is differentiated."""
+    """step = -(I + H)^-1 g, in ln x and at most 1 long, once p is differentiated."""
     hessian(s, p, 1.0)
     length = 0.0
     for i in range(s.n):

@@ -10,15 +10,24 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from calib.eos.kernels.records import INTEGERS, LENGTH, MATRIX, VECTOR, Record, pointer_to
+from calib.eos.kernels.records import (
+    ALIGNMENT,
+    INTEGERS,
+    LENGTH,
+    MATRIX,
+    VECTOR,
+    Record,
+    pointer_to,
+)
 
-MAX_COMPONENTS = LENGTH - 5  # a traced curve has five more unknowns
+MAX_COMPONENTS = LENGTH - 8  # a traced curve has five more unknowns
 MAX_TERMS = LENGTH * LENGTH
 
 # Python has no static type for these.
 Work = Any
 Phase = Any
 Vector = Any
+Matrix = Any
 
 # u = (v - b)/b, theta = a/(bRT), L = ln[(v + d1 b)/(v + d2 b)]/(d1 - d2), psi_i = ln(f_i/(x_i RT))
 # and alpha_i = sum_j x_j a_ij/(bRT). `slope` is d(P/RT)/d rho_i and `stiffness` its mean. `by_s`
@@ -36,7 +45,7 @@ WORK = Record(
     ("d1 d2 q1 q0 u_critical theta_critical T P load V L gibbs kinship bowl", types.float64),
     ("index", INTEGERS),
     ("Tc Pc omega root_ac m b root_a root_a_by_T wilson", VECTOR),
-    ("level pure g step base mode ln_K scale point last tangent last_tangent", VECTOR),
+    ("level pure g step base mode ln_K scale pivots point last tangent last_tangent", VECTOR),
     ("feed x y trial best held kept spare", PHASE),
     ("A A_by_T H factors powers", MATRIX),
 )
@@ -52,6 +61,7 @@ def workspace() -> int:
     try:
         return _local.address
     except AttributeError:
-        _local.words = np.zeros(WORK.size)
-        _local.address = _local.words.ctypes.data
+        _local.words = np.zeros(WORK.size + ALIGNMENT)
+        start = _local.words.ctypes.data
+        _local.address = start + -start % (8 * ALIGNMENT)
         return _local.address

@@ -65,6 +65,8 @@ class _Run:
     def __init__(self, objective: Objective, start: Array, free: Mask) -> None:
         self.objective, self.start, self.free = objective, start, free
         self.scales = objective.problem.scales[free]
+        # A step far within the tolerance ends the run whatever it finds, so it is not solved.
+        self.least = 0.01 * min(objective.problem.settings.tolerance, 1e-8) * self.scales
         self.best, self.best_cost, self.evaluations = start, np.inf, 0
         self.after_evaluation: Callable[[], None] = lambda: None
         self._last: tuple[Array, Array, Array] | None = None
@@ -86,7 +88,7 @@ class _Run:
         values[self.free] += (np.array([v.value for v in variables.values()]) - 1) * self.scales
         values = np.clip(values, *self.objective.problem.bounds)
         # Nearly every point is accepted, so solving once for both beats solving twice.
-        if self._last is None or not np.array_equal(values, self._last[0]):
+        if self._last is None or (np.abs(values - self._last[0])[self.free] > self.least).any():
             residuals, jacobian = self.objective.for_optimiser(values)
             self._last = values, *_scaled(residuals, jacobian, self.free, self.scales)
             self.evaluations += 1

@@ -94,3 +94,13 @@ def test_a_deck_is_retuned_to_new_data(load, tmp_path):
         }
     )
     assert result.parameters.loc[0, ["initial", "value"]].tolist() == pytest.approx([0.04, 0.07])
+
+
+def test_the_setup_of_a_run_changes_nothing(load):
+    setup = "TITLE\nBob's oil / PR\nTABDIMS\n2 1 6* 1 /\nEQLDIMS\n/\nTEMPVD\n0 70 900 95 /\n"
+    model = load(setup + DECK.replace(" PR /", " /"))
+    assert (model.components, model.eos) == (load(DECK).components, "PR78")
+    notes = " ".join(model.warnings)
+    assert all(word in notes for word in ("TITLE, TABDIMS, EQLDIMS", "TEMPVD", "no EOS is named"))
+    with pytest.raises(calib.InputError, match="TABDIMS states several EOS regions"):
+        load("TABDIMS\n8* 2 /\n" + DECK)

@@ -24,6 +24,7 @@ PLUS_FRACTION = "C7+"
 _PLUS_MOLAR_MASS = 0.0885  # kg/mol, between the C6 and the C7 cuts
 _ROUNDED_SUM, _WRONG_SUM = 1e-4, 1e-2
 _PRINTED_OMEGA = 1e-9  # a coefficient this close to the exact one is the exact one, printed
+_EOS_REGIONS = slice(8, 10)  # the items of TABDIMS that count them, in the reservoir and on top
 _STANDARD_CONDITIONS = {"METRIC": (15.56, 1.01325), "FIELD": (60.0, 14.6959)}
 _DECK_KEYWORD = re.compile(r"^[ \t]*+(NCOMPS|CNAMES|TCRIT|PCRIT)\b(?![ \t]*+=)", re.M | re.I)
 
@@ -44,15 +45,13 @@ def read_deck(path: Path, units: str | None = None) -> State:
     for keyword in ("CNAMES", "TCRIT", "PCRIT", "ACF", "MW"):
         if keyword not in records:
             raise InputError(f"{origin}: the deck has no {keyword}, which a fluid needs.")
+    _refuse_regions(records)
     names = _names(records)
     system, notes = deck_units(records, names, units, origin)
     mixture = _mixture(records, names, system, origin)
-    temperature = None
-    if "RTEMP" in records:
-        temperature = system.temperature.to_si(records["RTEMP"].numbers(1)[0])
-        if temperature <= 0:
-            raise records["RTEMP"].error("is below absolute zero.")
+    temperature, about_temperature = _temperature(records, system)
     amounts, remarks = _amounts(records, len(names))
+    remarks += about_temperature
     fluids = {}
     if amounts is not None:
         fluid = Fluid(dict(zip(names, amounts, strict=True)), temperature=temperature)
@@ -84,8 +83,41 @@ def _names(records: Records) -> list[str]:
     return names
 
 
+def _refuse_regions(records: Records) -> None:
+    if record := records.get("TABDIMS"):
+        counts = replace(record, values=record.values[_EOS_REGIONS]).numbers(None, 1.0)
+        if max(counts, default=1) > 1:
+            raise record.error("states several EOS regions. Keep the records of one.")
+
+
+def _temperature(records: Records, system: UnitSystem) -> tuple[float | None, list[str]]:
+    """RTEMP, or else a temperature against depth that is the same at every depth."""
+    given = [records[key] for key in ("RTEMP", "RTEMPA", "TEMPVD", "RTEMPVD") if key in records]
+    if not given:
+        return None, []
+    record, *others = given
+    remarks = [f"{other.keyword} is not used, since {record.keyword} is given." for other in others]
+    if record.keyword.endswith("VD"):
+        table = record.numbers()
+        if not table or len(table) % 2:
+            raise record.error("needs rows of a depth and a temperature.")
+        if len(values := set(table[1::2])) > 1:
+            return None, [
+                f"{record.keyword} varies with depth, so no temperature is taken from it."
+            ]
+    else:
+        values = set(record.numbers(1))
+    if (temperature := system.temperature.to_si(values.pop())) <= 0:
+        raise record.error("is below absolute zero.")
+    return temperature, remarks
+
+
+def _names_equation(records: Records) -> bool:
+    return "EOS" in records and records["EOS"].values not in ([], [None])
+
+
 def _equation(records: Records) -> str:
-    word = records["EOS"].word() if "EOS" in records else "PR"
+    word = records["EOS"].word() if _names_equation(records) else "PR"
     if word == "PR":
         return "PR78" if "PRCORR" in records else "PR76"
     if word != "SRK":
@@ -178,8 +210,8 @@ def _plus_fraction(mixture: Mixture) -> dict[str, tuple[str, ...]]:
 
 
 def _assumptions(records: Records) -> Iterator[str]:
-    if "EOS" not in records:
-        yield "there is no EOS keyword, so it is Peng-Robinson, as in Eclipse."
+    if not _names_equation(records):
+        yield "no EOS is named, so it is Peng-Robinson, as in Eclipse."
     if "PRCORR" in records and _equation(records) == "SRK":
         yield "PRCORR has no effect under SRK."
     if "BIC" not in records and len(records["CNAMES"].values) > 1:

@@ -86,7 +86,14 @@ def read_records(text: str, origin: str) -> dict[str, Record]:
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
+    titled = False
     for number, line in enumerate(text.split("\n"), 1):
+        bare = line.partition("--")[0].strip().upper()
+        if titled and bare:  # the line after TITLE is free text, with no slash
+            titled = False
+            if bare not in KNOWN - {"OIL", "GAS", "WATER", "FIELD"}:
+                continue
+        titled = titled or bare == "TITLE"
         for match in _TOKEN.finditer(line):
             if match[0] == "--":
                 break

@@ -12,6 +12,7 @@ from calib.core.errors import InputError, located
 from calib.core.tables import Column, Table
 from calib.measurements.base import Entry, Option
 from calib.measurements.mixtures.compositions import (
+    SUM_TOLERANCE,
     by_moles,
     completed,
     composition_columns,
@@ -68,7 +69,14 @@ def component_names(entry: Entry) -> list[str]:
         return list(dict.fromkeys(name for row in named for name in row if name))
     owners = [owner for family in "xy" for owner in composition_columns(table, family).values()]
     if owners and all(isinstance(owner, str) for owner in owners):
-        return list(dict.fromkeys(map(str, owners)))
+        names = list(dict.fromkeys(map(str, owners)))
+        columns = [column for family in "xy" for column in composition_columns(table, family)]
+        if len(names) == 1 and any((table.numbers(c) < 1 - SUM_TOLERANCE).any() for c in columns):
+            raise InputError(
+                f"{table.origin}: its headers name only {names[0]}, and not the rest of the "
+                f'mixture. Give a [[data]] entry with components = ["{names[0]}", "..."].'
+            )
+        return names
     raise InputError(
         f"{table.origin}: nothing names the components. Add components = [...] to its [[data]] "
         "entry, or columns component_1 and component_2 to the table."

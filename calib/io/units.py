@@ -169,6 +169,8 @@ def _composition(key: str) -> dict[str, Any] | None:
 def _share(key: str) -> dict[str, Any] | None:
     if key in _PLAIN or key in ("mol/mol", "v/v", "m3/m3"):
         return {}
+    if ratio := re.fullmatch(r"v(?:l|liq|o)?/(v(?:sat|tot|total|[dbst]))", key):
+        return {"qualifier": ratio[1]}
     key = re.sub(r"(?<=%)(?=v(sat|tot|d|b|t$))", "of", key)
     match = _SHARE.fullmatch(key)
     return match and {"scale": _PARTS[match[2]], "qualifier": match[4] or ""}
@@ -221,7 +223,7 @@ def known_unit(text: str, dimension: str) -> Unit | None:
             return None
         fields["scale"] = fields.get("scale", 1.0) * 10.0 ** int(power[1])
     if dimension == "share" and fields.get("qualifier"):
-        written = re.split(r"(?i)\bof\b|%", label)[-1].strip(" _")
+        written = re.sub(r"(?i)^.*?\bof\b|^.*%|^v\w*/", "", label).strip(" _")
         fields["qualifier"] = written
     return Unit(**{"label": label or "-", "dimension": dimension, **fields})
 

@@ -136,7 +136,7 @@ def _liquid_volume(data: "Staged", start: Trial, moles: Moles) -> Iterator[Findi
 
 
 def _rows(data: "Staged", stages: Mask) -> Indices:
-    return np.flatnonzero(np.isin(data.stage_of, np.flatnonzero(stages)) & data.is_stage)
+    return np.flatnonzero(stages[data.stage_of] & data.is_stage & data.chosen)
 
 
 def _flag(

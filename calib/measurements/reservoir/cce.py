@@ -5,12 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.core.arrays import Indices
-from calib.core.errors import InputError
 from calib.core.figures import Figure
 from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.measurements.base import Quantity
-from calib.measurements.reservoir import columns, expansion_checks, lab_report
+from calib.measurements.reservoir import columns, dropout, expansion_checks, lab_report
 from calib.measurements.reservoir.curves import Curve, gather
 from calib.measurements.reservoir.expansion import expand
 from calib.measurements.reservoir.experiment import Experiment
@@ -20,6 +19,10 @@ from calib.sensitivity.trial import Trial
 VOLUME_NAMES = ("V/Vsat", "V/Vb", "V/Vd", "V/Vs", "Vrel", "Vr", "rel vol", "rel volume", "Vrt",
                 "relative total volume", "Vt/Vsat")  # fmt: skip
 DENSITY_NAMES = ("rho", "fluid density", "oil density", "single phase density", "gas density")
+Z_NAMES = (
+    *columns.Z_NAMES[1:],
+    *columns.qualified(columns.PLAIN_Z_NAMES, "gas", "vapor", "vapour", "single phase"),
+)
 
 
 class ExpansionData(Experiment):
@@ -32,7 +35,7 @@ class ExpansionData(Experiment):
             Column("relative_volume", "number", VOLUME_NAMES, positive=True),
             Column("density", "density", DENSITY_NAMES, positive=True),
             columns.DROPOUT_COLUMN,
-            Column("Z", "number", (*columns.Z_NAMES[1:], "gas Z"), positive=True),
+            Column("Z", "number", Z_NAMES, positive=True),
         ),
     )
     quantities = (
@@ -47,7 +50,9 @@ class ExpansionData(Experiment):
         self.fluid = lab_report.fluid_of(self.entry, state)
         self.require_conditions()
         self.require_shares("liquid_dropout")
-        self.basis = self._basis()
+        dropout.require_volume(self.table)
+        self.basis, notes = dropout.basis(self.table, self.entry.options.get("dropout_basis"))
+        self.notes += notes
         if self.table.has("density"):
             _ = state.mixture.subset(state.fluids[self.fluid].composition).molar_masses
         self.saturated = np.zeros(len(self.table), dtype=bool)
@@ -66,24 +71,6 @@ class ExpansionData(Experiment):
             self.runs.append((np.flatnonzero(rows), seen or (point.kind if point else "")))
         for quantity in self.quantities:
             self.add(quantity.name)
-
-    def _basis(self) -> str:
-        stated = self.entry.options.get("dropout_basis")
-        if not self.table.has("liquid_dropout"):
-            return stated or "saturation"
-        said = self.table.units["liquid_dropout"].qualifier.casefold()
-        in_header = "total" if "tot" in said or said == "vt" else None
-        if any(word in said for word in ("sat", "dew", "bub")) or said in ("vd", "vb", "vs"):
-            in_header = "saturation"
-        if stated and in_header and stated != in_header:
-            raise InputError(
-                f'{self.table.origin}: dropout_basis = "{stated}" contradicts the column '
-                f'"{self.table.headers["liquid_dropout"]}". Correct one of the two.'
-            )
-        basis = stated or in_header or "saturation"
-        cure = "" if stated or in_header else ' If it is not, set dropout_basis = "total".'
-        self.note(f"The liquid is taken as a share of the {basis} volume.{cure}")
-        return basis
 
     def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
         system, z = trial.fluid(self.fluid)

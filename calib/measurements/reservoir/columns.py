@@ -7,6 +7,15 @@ FLUID = Option("fluid", "fluid")
 TEMPERATURE = Option("temperature", "temperature")
 DROPOUT_BASIS = Option("dropout_basis", "text", ("saturation", "total"))
 
+# In a table's frame, it marks the rows that `where` left out but the fluid went through.
+STAGE_ONLY = "stage only"
+
+
+def qualified(names: tuple[str, ...], *words: str) -> tuple[str, ...]:
+    """Each name with each word before or after it, which covers "Z (vapour)" too."""
+    return tuple(text for n in names for word in words for text in (f"{n} {word}", f"{word} {n}"))
+
+
 T = Column(
     "T", "temperature", ("temperature", "temp", "T_res", "reservoir temperature"),
     positive=True, fill_down=True,
@@ -22,19 +31,30 @@ DROPOUT_COLUMN = Column(
     "liquid_dropout", "share",
     ("liquid", "dropout", "liquid volume", "liquid fraction", "liquid saturation", "LDO", "Vro",
      "retrograde liquid", "retrograde liquid volume", "retrograde liquid deposit", "Vliq", "SL",
-     "liquid deposit", "relative liquid volume", "condensate volume", "Vl/Vsat"),
+     "liquid deposit", "relative liquid volume", "condensate volume", "liquid vol", "% liquid",
+     *(f"{a}/{b}" for a in ("Vl", "Vliq") for b in ("Vsat", "Vd", "Vt", "Vtot", "Vtotal"))),
 )  # fmt: skip
-OIL_DENSITY_NAMES = ("density", "rho_o", "rho oil", "liquid density", "deno", "density of oil")
+OIL_DENSITY_NAMES = ("density", "rho_o", "rho oil", "liquid density", "deno", "density of oil",
+                     "density oil", "density liquid")  # fmt: skip
 BO_NAMES = ("FVF", "oil FVF", "formation volume factor", "oil formation volume factor",
             "oil volume factor")  # fmt: skip
 Z_NAMES = ("Z", "Z factor", "Zg", "Z gas", "gas Z factor", "deviation factor",
            "deviation factor Z", "gas deviation factor", "compressibility factor",
            "Z factor gas", "gas compressibility factor", "vapor Z", "vapour Z")  # fmt: skip
-GAS_Z_COLUMN = Column("gas_Z", "number", (*Z_NAMES, "equilibrium gas Z"), positive=True)
+PLAIN_Z_NAMES = ("Z", "Z factor", "deviation factor", "deviation factor Z",
+                 "compressibility factor", "compressibility factor Z")  # fmt: skip
+GAS_WORDS = ("gas", "vapor", "vapour", "gas phase", "vapor phase", "vapour phase",
+             "equilibrium gas", "liberated gas", "evolved gas", "produced gas", "flashed gas",
+             "exit gas")  # fmt: skip
+GAS_Z_COLUMN = Column(
+    "gas_Z", "number", (*Z_NAMES, *qualified(PLAIN_Z_NAMES, *GAS_WORDS)), positive=True
+)
 GAS_GRAVITY_COLUMN = Column(
     "gas_gravity", "number",
     ("gas SG", "SG gas", "gamma_g", "gas specific gravity", "incremental gas gravity",
-     "gas relative density", "specific gravity of gas"),
+     "gas relative density", "specific gravity of gas", "specific gravity of flashed gas",
+     *qualified(("gas gravity", "gas SG", "gas specific gravity"), "incremental", "stage"),
+     *qualified(("gravity", "specific gravity"), *GAS_WORDS)),
     positive=True,
 )  # fmt: skip
 

@@ -9,7 +9,7 @@ from calib.core.figures import Figure
 from calib.core.findings import Finding
 from calib.core.tables import Column, TableSpec
 from calib.measurements.base import Quantity
-from calib.measurements.reservoir import balances, columns
+from calib.measurements.reservoir import balances, columns, dropout
 from calib.measurements.reservoir.curves import Curve
 from calib.measurements.reservoir.depletion import deplete
 from calib.measurements.reservoir.staged import Staged
@@ -22,8 +22,15 @@ PRODUCED_NAMES = (
     "moles produced", "cum prod", "recovery", "wellstream produced cumulative",
     "produced wellstream", "cumulative produced wellstream", "cumulative moles produced",
     "cumulative recovery", "cumulative fluid produced", "cum gas produced",
+    *columns.qualified(
+        columns.qualified(
+            ("gas", "moles", "fluid", "wellstream", "vapor", "vapour"),
+            "produced", "recovered", "removed", "withdrawn", "recovery", "production",
+        ),
+        "", "cumulative", "cum",
+    ),
 )  # fmt: skip
-TWO_PHASE_NAMES = ("Z2", "2 phase Z", "Z two phase", "two phase Z factor", "Z factor two phase")
+TWO_PHASE_NAMES = ("Z2", *columns.qualified(columns.PLAIN_Z_NAMES, "two phase", "2 phase"))
 
 
 class DepletionData(Staged):
@@ -52,6 +59,7 @@ class DepletionData(Staged):
     def read(self, state: State) -> None:
         self.read_stages(state)
         self.require_shares("liquid_dropout", "cumulative_produced")
+        dropout.require_volume(self.table)
         if self.entry.options.get("dropout_basis") == "total":
             self.note("The cell keeps its saturation volume, so both dropout bases are the same.")
         liquid, produced = self.by_stage("liquid_dropout"), self.by_stage("cumulative_produced")

@@ -57,17 +57,26 @@ def liberate(
     return {"P": Curve(where(saturated, first.P, P)), **curves}
 
 
-def separate(system: System, z: Dual, fluid: Fluid, T: Array, P: Array) -> dict[str, Curve]:
+def separate(
+    system: System, z: Dual, fluid: Fluid, T: Array, P: Array, compressed: bool = False
+) -> dict[str, Curve]:
     """A separator test. Row 0 is the saturated feed and the last row is the tank.
 
-    The gas of row 0 is that of all the stages together.
+    The gas of row 0 is that of all the stages together. A `compressed` feed is at its own
+    pressure where that is above the model's saturation pressure.
     """
     first = saturate(system, T[:1], z, P[:1])
     stages = [_original(first, z, T[0])]
     for temperature, pressure in zip(T[1:], P[1:], strict=True):
         stages.append(_in_steps(system, temperature, [pressure], stages[-1]))
     stages[0] = stages[0]._replace(y=_together(stages[1:]).y)
-    return _oil_and_gas(system, fluid, stages, np.arange(len(T)) == 0)
+    feed = np.arange(len(T)) == 0
+    curves = _oil_and_gas(system, fluid, stages, feed)
+    curves["saturated Bo"] = curves["Bo"]
+    if compressed and first.status[0] == OK and P[0] > first.P.value[0]:
+        stages[0] = stages[0]._replace(v_oil=system.volume(T[0], P[0], z)[0])
+        curves |= _oil_and_gas(system, fluid, stages, feed)
+    return curves
 
 
 def deplete(

@@ -1,7 +1,7 @@
 """What the experiments on a reservoir fluid have in common."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from calib.core.findings import Finding
 from calib.fluids.smoothness import rough_properties
 from calib.measurements.base import Comparison, Dataset, Entry, Prediction
 from calib.measurements.reservoir import figures, lab_report, model_checks
+from calib.measurements.reservoir.columns import STAGE_ONLY
 from calib.measurements.reservoir.curves import Curve
 from calib.model.state import State
 from calib.sensitivity.trial import Trial
@@ -25,11 +26,14 @@ class Experiment(Dataset):
     """A subclass lists its points with `add`, and simulates a curve over the rows for each."""
 
     title: ClassVar[str]
+    # Where rows are stages, the columns by which `where` picks a run and not just its points.
+    run_columns: ClassVar[tuple[str, ...] | None] = None
     fluid: str
 
     def __init__(self, entry: Entry, state: State) -> None:
         self.entry, self.table = entry, entry.table
         self.T, self.P = lab_report.temperatures(entry), entry.table.numbers("P")
+        self.chosen = entry.table.numbers(STAGE_ONLY) != 1
         self._listed: list[tuple[str, str, str, Indices, Array]] = []
         self.read(state)
         self.points = self._list_points()
@@ -58,7 +62,7 @@ class Experiment(Dataset):
     ) -> None:
         """A point for each of these rows that has a value. All default to the quantity's name."""
         values = self.table.numbers(quantity) if values is None else values
-        positions = np.flatnonzero(~np.isnan(values) & rows)
+        positions = np.flatnonzero(~np.isnan(values) & rows & self.chosen)
         self._listed.append((quantity, curve or quantity, detail, positions, values[positions]))
 
     def note(self, text: str) -> None:
@@ -98,7 +102,7 @@ class Experiment(Dataset):
     def require_shares(self, *columns: str) -> None:
         for column in columns:
             values = self.table.numbers(column)
-            if (wrong := (values < 0) | (values > LARGEST_SHARE)).any():
+            if (wrong := ((values < 0) | (values > LARGEST_SHARE)) & self.chosen).any():
                 position = int(np.argmax(wrong))
                 raise InputError(
                     f"{self.table.place(position, column)}: {100 * values[position]:g} % cannot "
@@ -143,6 +147,17 @@ class Experiment(Dataset):
     def finding(self, check: str, message: str, positions: Any = ()) -> Finding:
         rows = self.table.frame.index[np.asarray(positions, dtype=int)]
         return Finding(check, message, self.entry.name, tuple(map(int, rows)))
+
+    def gaps(self, rows: Collection[int]) -> list[Finding]:
+        """A warning if these data rows of a run do not follow one another in the file."""
+        if len(rows) == max(rows) - min(rows) + 1:
+            return []
+        message = (
+            "rows of the table were left out, so the simulation skips those stages, which changes "
+            "every later one. To keep a stage out of the fit, give it a `weight` of 0, or select "
+            "by pressure in `where`."
+        )
+        return [self.finding("skipped stages", message)]
 
     def pressures(self, positions: Any) -> str:
         """The rows' pressures, as the table writes them."""

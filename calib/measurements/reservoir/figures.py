@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 COLDEST = 230.0  # K: below it real fluids freeze, and the envelope is of no use
 GASES_IN_A_PANEL = 6
+BAR_REACH = 0.5  # of the largest measured value
 Run = tuple[Style, str, Indices, Mapping[str, Curve]]
 
 
@@ -72,8 +73,22 @@ def _panel(
                 y = curve.solved
                 band = None if half is None else (y - half, y + half)
                 series.append(Series(np.sort(at), y, style, group, label, stepwise, band=band))
-    y_axis = Axis(quantity.label, None if is_gas else data.shown_unit(quantity), log=is_gas)
+    unit = None if is_gas else data.shown_unit(quantity)
+    y_axis = Axis(quantity.label, unit, is_gas, _around_bars(series) if stepwise else None)
     return Panel(axis, y_axis, tuple(series))
+
+
+def _around_bars(series: list[Series]) -> tuple[float, float] | None:
+    """Limits that hold the 95 % bars, unless these would dwarf the measurements."""
+    bars = [end for each in series for end in each.band or ()]
+    measured = np.concatenate([each.y for each in series if each.style == "measured"])
+    values = np.concatenate([*bars, *(each.y for each in series)])
+    reach = BAR_REACH * measured.max()
+    values = values[(values > measured.min() - reach) & (values < measured.max() + reach)]
+    if not (bars and len(values)):
+        return None
+    margin = 0.04 * np.ptp(values)
+    return float(values.min() - margin), float(values.max() + margin)
 
 
 def overview(data: "Experiment", models: Comparison) -> list[Figure]:

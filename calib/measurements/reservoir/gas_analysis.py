@@ -9,6 +9,7 @@ from calib.core.arrays import Array
 from calib.core.errors import InputError
 from calib.core.tables import Table
 from calib.fluids.cut_names import label, light_name
+from calib.model.names import common_molecule
 from calib.model.state import State
 from calib.sensitivity.dual import Dual
 from calib.sensitivity.system import System
@@ -37,8 +38,11 @@ class GasAnalysis:
         }
 
 
-def read_gas(table: Table, state: State, fluid: str) -> GasAnalysis:
-    """The columns of cuts are added up, since the model's parts are not the laboratory's cuts."""
+def read_gas(table: Table, state: State, fluid: str, example: str) -> GasAnalysis:
+    """The columns of cuts are added up, since the model's parts are not the laboratory's cuts.
+
+    `example` is the column that a message offers for a header that is no component.
+    """
     keys = [key for key in table.frame.columns if key[0] == "y" and key[1:2] in ("_", *"123456789")]
     if not keys:
         return GasAnalysis({}, {}, np.full(len(table), np.nan))
@@ -56,6 +60,13 @@ def read_gas(table: Table, state: State, fluid: str) -> GasAnalysis:
             groups.setdefault(name, []).append(i)
             members[name] = own
         elif np.nanmax(cells[:, i], initial=0) > CLOSURE:
+            if not (label(name) or common_molecule(light_name(name))):
+                raise InputError(
+                    f'{table.origin}, column "{table.headers[key]}": its unit makes it a component '
+                    f'of the gas, but the fluid "{fluid}" has no "{name}". If it is another '
+                    f'quantity, say which, as in columns = {{ {example} = "{table.headers[key]}" '
+                    f'}}, or leave it out with columns = {{ "{key}" = "" }}.'
+                )
             raise InputError(
                 f'{table.origin}, column "{table.headers[key]}": the gas holds {name}, but the '
                 f'fluid "{fluid}" has none. Check the name, or add it to the composition.'

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.core.arrays import Array, Indices, Mask
-from calib.core.constants import ATMOSPHERE
 from calib.core.errors import InputError
 from calib.core.figures import Axis
 from calib.core.findings import Finding
@@ -14,14 +13,13 @@ from calib.core.tables import Column, TableSpec
 from calib.core.units import Unit
 from calib.measurements.base import Quantity
 from calib.measurements.reservoir import columns, lab_report, model_checks
+from calib.measurements.reservoir import separator_layout as layout
 from calib.measurements.reservoir.curves import Curve, gather, pick
 from calib.measurements.reservoir.depletion import separate
 from calib.measurements.reservoir.experiment import Experiment
 from calib.model.state import Fluid, State
 from calib.sensitivity.trial import Trial
 
-TANK_PRESSURE = 2 * ATMOSPHERE  # a last stage above it is still a separator
-FEED_NAMES = ("0", "0.0", "feed", "reservoir", "saturation", "sat", "psat", "pb", "bubble point")
 STAGE_GOR_NAMES = ("GOR_stage", "stage GOR", "gas oil ratio", "separator GOR")
 TOTAL_GOR_NAMES = ("total GOR", "Rsfb", "Rsb", "total gas oil ratio")
 
@@ -32,6 +30,7 @@ class _Test:
     T: Array  # the feed, each stage, and the tank
     P: Array
     stages: Indices  # which of them each row is
+    compressed: bool  # the feed has a row, which may be above the saturation pressure
 
 
 class SeparatorData(Experiment):
@@ -74,6 +73,7 @@ class SeparatorData(Experiment):
         columns.GAS_GRAVITY,
     )
     options = (columns.FLUID, columns.TEMPERATURE)
+    run_columns = ("test", "source")
 
     def read(self, state: State) -> None:
         self.fluid = lab_report.fluid_of(self.entry, state)
@@ -82,28 +82,15 @@ class SeparatorData(Experiment):
         fluid = state.fluids[self.fluid]
         reservoir = self.entry.options.get("temperature") or fluid.temperature
         self.stated = lab_report.saturation_points(self.entry, self.fluid, state)
-        self.tests = [self._test(rows, reservoir, fluid) for rows in self._groups()]
+        self.tests = [self._test(rows, reservoir, fluid) for rows in layout.groups(self.table)]
         self.notes = tuple(dict.fromkeys(self.notes))
-        feed, tank, lone_Bo = np.zeros((3, len(self.table)), dtype=bool)
-        Bo = self.table.numbers("Bo")
+        feed, tank, compressed, saturated = np.zeros((4, len(self.table)), dtype=bool)
         for test in self.tests:
             feed[test.rows], tank[test.rows] = test.stages == 0, test.stages == len(test.P) - 1
-            given = np.unique(Bo[test.rows][Bo[test.rows] > 0])
-            lone_Bo[test.rows] = len(given) == 1 and given[0] != 1 and test.stages[0] > 0
-        self._add_points(feed, tank, lone_Bo)
-
-    def _groups(self) -> list[Indices]:
-        """The rows of each test. Without a `test` column, a rise in pressure begins a new one."""
-        positions = np.arange(len(self.table))
-        if self.table.has("P_tank") or self.table.has("T_tank"):
-            return list(positions[:, None])
-        if not self.table.has("test"):
-            totals = [self.table.numbers(key) for key in ("GOR_total", "Bofb", "tank_density")]
-            if any((own > 0).all() and (np.diff(own) != 0).all() for own in totals):
-                return list(positions[:, None])  # a whole test's result on every row
-            return np.split(positions, np.flatnonzero(np.diff(self.P) > 0) + 1)
-        names = np.array(self.table.texts("test"), dtype=object)
-        return [positions[names == name] for name in dict.fromkeys(names)]
+            compressed[test.rows[0]] = test.compressed
+            if test.stages[0] > 0:
+                saturated[test.rows] = layout.saturated_Bo(self.table, test.rows, test.T[0])
+        self._add_points(feed, tank, compressed, saturated)
 
     def _test(self, rows: Indices, reservoir: float | None, fluid: Fluid) -> _Test:
         T, P, first = self.T[rows], self.P[rows], int(rows[0])
@@ -112,7 +99,9 @@ class SeparatorData(Experiment):
                 f"{self.table.place(int(rows[rising[0] + 1]), 'P')}: the pressure rises within a "
                 "test. List its stages from the highest pressure down."
             )
-        has_feed = self._is_feed(first, len(rows))
+        point = lab_report.saturation_at(self.stated, T[0])
+        has_feed = layout.has_feed(self.table, rows, reservoir, point)
+        compressed = has_feed and layout.may_be_compressed(self.table, first, point)
         if not has_feed:
             if reservoir is None:
                 raise InputError(
@@ -122,47 +111,38 @@ class SeparatorData(Experiment):
             point = lab_report.saturation_at(self.stated, reservoir)
             T, P = np.append(reservoir, T), np.append(point.P if point else P[0], P)
         tank = self.table.numbers("T_tank")[first], self.table.numbers("P_tank")[first]
-        if P[-1] > TANK_PRESSURE or not np.isnan(tank).all():
+        if P[-1] > layout.TANK_PRESSURE or not np.isnan(tank).all():
             if np.isnan(tank).any():
                 self.note("Where the tank's conditions are not given, they are the standard ones.")
             standard = fluid.standard_temperature, fluid.standard_pressure
             tank_T, tank_P = np.where(np.isnan(tank), standard, tank)
             T, P = np.append(T, tank_T), np.append(P, tank_P)
-        return _Test(rows, T, P, np.arange(len(rows)) + (not has_feed))
+        return _Test(rows, T, P, np.arange(len(rows)) + (not has_feed), compressed)
 
-    def _is_feed(self, row: int, count: int) -> bool:
-        """Stage 0, or a row at a measured saturation point, or at the entry's own temperature."""
-        if self.table.texts("stage")[row].strip().casefold() in FEED_NAMES:
-            return True
-        point = lab_report.saturation_at(self.stated, self.T[row])
-        if point is not None:
-            return bool(lab_report.at_pressure(self.P[row : row + 1], point.P)[0])
-        same = abs(self.T[row] - self.entry.options.get("temperature", np.nan))
-        gasless = np.isnan([self.table.numbers(key)[row] for key in ("GOR", "gas_gravity")]).all()
-        return bool(same < lab_report.SAME_TEMPERATURE and gasless and count > 1)
-
-    def _add_points(self, feed: Mask, tank: Mask, lone_Bo: Mask) -> None:
+    def _add_points(self, feed: Mask, tank: Mask, compressed: Mask, saturated: Mask) -> None:
         numbers = self.table.numbers
+        whole = np.isin(np.arange(len(feed)), [t.rows[0] for t in self.tests if len(t.rows) == 1])
+        total = self._total_GOR(whole & ~feed & ~tank)
         none = feed & (numbers("GOR") == 0)
         self.leave_out(none, "GOR", "is 0 by definition")
-        self.add("GOR", ~feed, detail="stage")
-        for column, rows in (("GOR", feed & ~none), ("Rs", feed), ("GOR_total", True)):
+        self.add("GOR", ~feed & ~total, detail="stage")
+        for column, rows in (("GOR", feed & ~none | total), ("Rs", feed), ("GOR_total", True)):
             self.add("GOR", rows, values=numbers(column), curve="feed Rs", detail="total")
         self.add(
             "Rs", ~feed & self.leave_out(tank & (numbers("Rs") == 0), "Rs", "is 0 by definition")
         )
         rest = self.leave_out(tank & (numbers("Bo") == 1), "Bo", "is 1 by definition")
-        self.add("Bo", rest & ~feed & ~lone_Bo, detail="stage")
-        for column, rows in (("Bo", feed | lone_Bo), ("Bofb", True)):
+        self.add("Bo", rest & ~feed & ~saturated, detail="stage")
+        self.add("Bo", compressed, curve="compressed Bo", detail="feed")
+        for column, rows in (("Bo", feed & ~compressed | saturated), ("Bofb", True)):
             self.add("Bo", rows, values=numbers(column), curve="feed Bo", detail="saturated oil")
-        if any(
-            len(t.rows) == 1 < len(t.P) - 2 and numbers("GOR")[t.rows[0]] > 0 for t in self.tests
+        for rows, meaning in (
+            (feed, "is taken as the feed, not as a stage"),
+            (saturated, "has the Bo of the saturated oil, not of that stage's"),
         ):
-            self.note("GOR is the separator's gas alone. With the tank's, name it GOR_total.")
-        if lone_Bo.any():
-            self.note("A test's only Bo is taken as that of the saturated oil.")
+            if rows.any():
+                self.note(f"Row {', '.join(map(str, self.table.lines[rows]))} {meaning}.")
         # A row for a whole test can only mean the tank oil.
-        whole = np.isin(np.arange(len(feed)), [t.rows[0] for t in self.tests if len(t.rows) == 1])
         self.add("oil_density", ~tank & ~whole, detail="stage")
         for column, rows in (("oil_density", tank | whole), ("tank_density", True)):
             self.add(
@@ -171,13 +151,32 @@ class SeparatorData(Experiment):
         self.add("gas_Z", self.leave_out(feed, "gas_Z", "belongs to no stage"))
         self.add("gas_gravity")
 
+    def _total_GOR(self, alone: Mask) -> Mask:
+        """Of the rows that stand `alone` for a separator and its tank, those with the total."""
+        alone = alone & ~np.isnan(self.table.numbers("GOR"))
+        if not alone.any():
+            return alone
+        total, header = alone & ~layout.is_stage_gas(self.table), self.table.headers["GOR"]
+        if total.any():
+            self.note(
+                f'"{header}" is taken as the gas of separator and tank together, since a row is a '
+                'whole test. If it is the separator\'s alone, head it "separator GOR".'
+            )
+        else:
+            self.note(
+                f"\"{header}\" is the separator's gas alone. With the tank's, it is GOR_total."
+            )
+        return total
+
     def simulate(self, trial: Trial) -> tuple[Indices, Mapping[str, Curve]]:
         system, z = trial.fluid(self.fluid)
         parts: list[tuple[Indices, Mapping[str, Curve]]] = []
         for test in self.tests:
-            curves = separate(system, z, trial.state.fluids[self.fluid], test.T, test.P)
+            fluid = trial.state.fluids[self.fluid]
+            curves = separate(system, z, fluid, test.T, test.P, test.compressed)
             del curves["y"]
-            feed = {f"feed {key}": curves[key].at(test.stages * 0) for key in ("Rs", "Bo")}
+            names = {"feed Rs": "Rs", "feed Bo": "saturated Bo", "compressed Bo": "Bo"}
+            feed = {name: curves[key].at(test.stages * 0) for name, key in names.items()}
             parts.append((test.rows, pick(curves, test.stages) | feed))
         return system.columns, gather(parts, len(self.table))
 
@@ -193,6 +192,11 @@ class SeparatorData(Experiment):
 
     def isotherms(self) -> list[float]:
         return [float(self.tests[0].T[0])] * len(self.table)
+
+    def check_data(self, start: Trial) -> list[Finding]:
+        index = self.table.frame.index
+        spans = (index[test.rows[0] : test.rows[-1] + 1].tolist() for test in self.tests)
+        return [gap for rows in spans for gap in self.gaps(rows)][:1]
 
     def check_model(self, fitted: Trial) -> list[Finding]:
         stages = [

@@ -22,6 +22,7 @@ class Staged(Experiment):
     Each of them is simulated through the `stages` of them all, highest pressure first.
     """
 
+    run_columns = ("T", "source")
     gas: GasAnalysis
     saturated: Mask  # the stage at the saturation pressure, if there is one
 
@@ -29,7 +30,9 @@ class Staged(Experiment):
         """`extra` rows are no stages: they repeat the last one at standard conditions."""
         self.fluid = lab_report.fluid_of(self.entry, state)
         self.require_conditions()
-        self.is_stage = ~np.broadcast_to(extra, len(self.table))
+        # `where` may have been used to choose between two rows at one pressure.
+        twin = ~self.chosen & np.isin(self.P, self.P[self.chosen & np.logical_not(extra)])
+        self.is_stage = ~(twin | extra)
         if (
             other := self.is_stage & (np.abs(self.T - self.T[0]) > lab_report.SAME_TEMPERATURE)
         ).any():
@@ -49,7 +52,8 @@ class Staged(Experiment):
             stages = np.append(stages, new)
         self.stages = np.sort(stages)[::-1]
         self.stage_of = np.abs(self.stages - self.P[:, None]).argmin(axis=1)
-        self.gas = read_gas(self.table, state, self.fluid)
+        example = "cumulative_produced" if self.spec.kind == "cvd" else "y_C1"
+        self.gas = read_gas(self.table, state, self.fluid, example)
         self.notes += self.gas.notes
         self.stated = lab_report.saturation_at(
             lab_report.saturation_points(self.entry, self.fluid, state), self.T[0]
@@ -97,10 +101,6 @@ class Staged(Experiment):
 
     def skipped_stages(self) -> list[Finding]:
         rows = {row for part in self.parts for row in part.table.frame.index}
-        if len(rows) == max(rows) - min(rows) + 1:
-            return []
-        message = (
-            "rows within the table were left out, so the simulation skips those stages, which "
-            "changes every later one. To keep a stage out of the fit, give it a weight of 0."
-        )
-        return [self.finding("skipped stages", message)]
+        # Rows above the first are another run's if this one starts at the saturation pressure.
+        late = self.stated is not None and self.stages[0] < 0.99 * self.stated.P
+        return self.gaps([*rows, -1] if late else rows)

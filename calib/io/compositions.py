@@ -1,7 +1,8 @@
 """Read a fluid's analysis: a row for each component, a row for each fluid, or inline amounts."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from calib.core.tables import Column, Table, TableSpec
 from calib.fluids.analysis import FAMILIES, Row
 from calib.fluids.correlations import WATER_DENSITY
 from calib.fluids.cut_names import label, light_name
-from calib.io.tables import read_table
+from calib.io.tables import PrintedTable, read_table
+from calib.io.tables.cells import read_number
 
 NOTED_SUM, REFUSED_SUM = 5e-4, 0.05  # how far from 1 the amounts may add up
 SAME_SUM, SAME_WHOLE = 0.1, 0.01  # labs differ on which cut a named ring belongs to
@@ -26,6 +28,14 @@ _MASSES = ("wi", "mass", "weight", "wt", "mass fraction", "weight fraction", "we
 _MOLAR_MASSES = ("M", "molar mass", "molecular weight", "mol wt", "mol weight", "mole weight", "Mw")
 _GRAVITIES = ("specific gravity", "sp gr", "gravity", "relative density", "gamma")
 _DENSITIES = ("rho", "liquid density", "dens", "SG or density", "API", "API gravity")
+# A line under the table, such as "Specific gravity of heptanes plus at 60/60 degF, 0.85".
+_REMARK = re.compile(
+    r"(?i)(?P<before>.*?)\b(?:(?P<molar_mass>mol(?:e|ar|ecular)?\.? (?:weight|wt\.?|mass)|mw)"
+    r"|specific gravity|sp\.? ?gr\.?|sg)(?: of(?: the)?)?(?P<after>.*?)"
+    r"[ :=,]+(?P<value>[\d.,]+)(?: ?g/mol)?"
+)
+_AT_STANDARD = re.compile(r"(?i)\(?(?:(?:at|@) ?)?60 ?°? ?F?(?:/60 ?°? ?F?)?\)?|\(g/mol\)")
+_PLAUSIBLE = {"molar_mass": (80.0, 2000.0, 1e-3), "gravity": (0.6, 1.3, 1.0)}  # and the scale
 _PLUSES = [f"C{n}+" for n in (6, 7, 10, 11, 12, 20, 30, 36)]
 
 
@@ -87,7 +97,33 @@ def read_analysis(
         if not (rows := _of_fluid(table, fluid)):
             raise first from None
         return _checked(rows, origin, table.notes)
-    return _checked(_by_component(table), origin, table.notes)
+    rows, notes = _with_remarks(_by_component(table), table)
+    return _checked(rows, origin, (*table.notes, *notes))
+
+
+def _with_remarks(rows: list[Row], table: Table) -> tuple[list[Row], list[str]]:
+    """A plus row that lacks its molar mass or gravity takes them from lines around the table."""
+    found: dict[tuple[int, str], set[float]] = {}
+    for remark in table.remarks if isinstance(table, PrintedTable) else ():
+        match = _REMARK.fullmatch(remark[:200])
+        if not (match and (number := read_number(match["value"]))):
+            continue
+        kind = label(_AT_STANDARD.sub("", match["before"] + match["after"]).strip(" ,:"))
+        key = "molar_mass" if match["molar_mass"] else "gravity"
+        low, high, scale = _PLAUSIBLE[key]
+        values = {v * scale for v in (number.point, number.comma) if v and low < v < high}
+        for i, row in enumerate(rows if kind and kind.family == "plus" else ()):
+            if label(row.name) == kind and np.isnan(getattr(row, key)):
+                found.setdefault((i, key), set()).update(values)
+    rows, notes = list(rows), []
+    for (i, key), values in found.items():
+        if len(values) == 1:
+            own: dict[str, Any] = {key: values.pop()}
+            rows[i] = replace(rows[i], **own)
+            notes.append(
+                f'A line by the table gives the {key.replace("_", " ")} of "{rows[i].name}".'
+            )
+    return rows, notes
 
 
 def _inline(amounts: Mapping[str, Any], place: str) -> list[Row]:

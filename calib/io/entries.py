@@ -11,10 +11,11 @@ from calib.core.errors import InputError, did_you_mean, located
 from calib.fitting.points import Sigma, Use
 from calib.io.amounts import BARE_DIMENSIONS, read_amount, read_value
 from calib.io.config import DataConfig, Source
-from calib.io.tables import read_table
+from calib.io.tables import PrintedTable, read_table
 from calib.measurements.base import Dataset, Entry, Option, Quantity
 from calib.measurements.registry import KINDS
 from calib.measurements.reservoir.columns import FLUID
+from calib.measurements.reservoir.experiment import Experiment
 
 _CONDITIONS = {"T": "temperature", "P": "pressure"}  # which a title may give, failing the entry
 
@@ -41,24 +42,33 @@ class Reading:
 def read_entries(source: Source, atmosphere: Callable[[str | None], float]) -> list[Reading]:
     """`atmosphere` gives the zero of gauge pressures for an entry's fluid."""
     readings: list[Reading] = []
+    files = [config.file for config in source.config.data if isinstance(config.file, str)]
     for number, config in enumerate(source.config.data, 1):
         place = f"{source.place}, [[data]] {number}"
         with located(place):
             kind = _kind(config.type)
             options = _options(config.model_extra or {}, kind)
             file = _file(config.file, source.folder)
-            name = _name(config, file, number, [reading.entry.name for reading in readings])
         takes = {option.name for option in kind.options}
+        fallback = {}
+        if FLUID in kind.options and "temperature" not in options:
+            fallback = _reservoir_temperature(source, options.get("fluid"))
         table = read_table(
             file,
             kind.spec,
             origin=file.name if isinstance(file, Path) else place,
             atmosphere=atmosphere(options.get("fluid")),
             from_titles=[k for k, name in _CONDITIONS.items() if name in takes - options.keys()],
+            temperature=(options | fallback).get("temperature"),
+            run_columns=kind.run_columns if issubclass(kind, Experiment) else None,
             **config.reading,
         )
-        if FLUID in kind.options and "temperature" not in options and not table.has("T"):
-            options |= _reservoir_temperature(source, options.get("fluid"))
+        if not table.has("T"):
+            options |= fallback
+        shared = isinstance(file, Path) and files.count(config.file) > 1
+        sheet = table.sheet if shared and isinstance(table, PrintedTable) else ""
+        with located(place):
+            name = _name(config, file, sheet, number, [each.entry.name for each in readings])
         readings.append(Reading(kind, Entry(name, table, options), config, place, file))
     report = tuple((r.kind.spec.kind, r.entry) for r in readings if FLUID in r.kind.options)
     return [replace(reading, entry=replace(reading.entry, report=report)) for reading in readings]
@@ -106,12 +116,16 @@ def existing_file(written: str, folder: Path) -> Path:
     )
 
 
-def _name(config: DataConfig, file: Path | pd.DataFrame, number: int, taken: list[str]) -> str:
+def _name(
+    config: DataConfig, file: Path | pd.DataFrame, sheet: str, number: int, taken: list[str]
+) -> str:
     if config.name is not None:
         if config.name in taken:
             raise InputError(f'an earlier entry is also named "{config.name}". Rename one.')
         return config.name
     name = file.stem if isinstance(file, Path) else config.type
+    if sheet := sheet.strip():
+        name = f"{name} {sheet}" if sheet in taken else sheet
     return f"{name} ({number})" if name in taken else name
 
 

@@ -1,7 +1,7 @@
 """From a grid with a known header to the finished table."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,11 +20,22 @@ from calib.io.tables.heading import Heading, check_choices, list_headers, positi
 from calib.io.tables.numbers import resolve, scan_column
 from calib.io.tables.ranges import check_range
 from calib.io.tables.request import Request
+from calib.measurements.reservoir.columns import STAGE_ONLY
 
 _WHOLE = 0.02  # how far from 1 the fractions of a full composition may add up
 
 
-def assemble(grid: Grid, heading: Heading, request: Request, notes: list[str]) -> Table:
+@dataclass(frozen=True)
+class PrintedTable(Table):
+    """A table with what stood around it."""
+
+    sheet: str = ""
+    remarks: tuple[str, ...] = ()  # the titles and notes
+
+
+def assemble(
+    grid: Grid, heading: Heading, request: Request, notes: list[str], sheet: str
+) -> PrintedTable:
     check_choices(heading, request)
     body = find_body(grid, heading, request)
     lines = body.grid.lines
@@ -39,20 +50,45 @@ def assemble(grid: Grid, heading: Heading, request: Request, notes: list[str]) -
     values = {name: column.values for name, column in columns.numbers.items()}
     for family in request.spec.compositions:
         notes += _clear_placeholders(family, values, keep, columns, body, request)
-    if not keep.all():
-        notes.append(f"Left out by where: {row_list(lines[~keep])}.")
+    stages = _unchosen_stages(keep, columns, body, heading, request)
+    if not (keep | stages).all():
+        notes.append(f"Left out by where: {row_list(lines[~(keep | stages)])}.")
     texts = {name: np.array(cells, dtype=object) for name, cells in columns.texts.items()}
     kept = {name: cells[keep] for name, cells in (texts | values).items()}
-    table = Table(
+    table = PrintedTable(
         request.origin,
         pd.DataFrame(kept, index=np.flatnonzero(keep), copy=False),
         {name: column.unit for name, column in columns.numbers.items()},
         columns.headers,
         lines[keep],
+        sheet=sheet,
+        remarks=tuple(body.remarks),
     )
     for name, column in columns.numbers.items():
         check_range(table, column.written.meaning.column, kept[name], column.written.values[keep])
+    if stages.any():
+        notes.append(f"No points by where, but still stages: {row_list(lines[stages])}.")
+        frame = pd.DataFrame(texts | values | {STAGE_ONLY: stages})[keep | stages]
+        table = replace(table, frame=frame, lines=lines[keep | stages])
     return replace(table, notes=(*notes, *filter_notes))
+
+
+def _unchosen_stages(
+    keep: Mask, columns: Columns, body: Body, heading: Heading, request: Request
+) -> Mask:
+    """Rows that `where` leaves out for their values. The fluid went through them all the same."""
+    if request.run_columns is None or keep.all():
+        return np.zeros(len(keep), bool)
+    own = {name: text for name, text in columns.headers.items() if name not in request.run_columns}
+
+    def is_value(name: str) -> bool:
+        headers = [heading.headers[at] for at in positions_of(name, heading.headers)]
+        return name in own or any(header in own.values() for header in headers)
+
+    of_run = {name: wanted for name, wanted in request.where.items() if not is_value(name)}
+    subject = partial(_subject, columns, body, heading)
+    run, _ = select(of_run, subject, len(keep), request.atmosphere)
+    return np.asarray(run & ~keep & (columns.numbers["P"].values > 0))
 
 
 def _subject(columns: Columns, body: Body, heading: Heading, name: str) -> Subject:
@@ -99,10 +135,11 @@ def _refuse_slips(columns: Columns, keep: Mask, body: Body, request: Request) ->
         cure = f' The table has "{columns.decimal}" as its decimal mark.'
     elif re.match(r"\d{4}-\d\d-\d\d|\d+:\d\d", cell):
         cure = " A spreadsheet may have turned it into a date or a time."
-    elif row and re.search(r"[^\W\d]{3}", cell) and cell[0] != "#":
+    elif row and re.search(r"[^\W\d]{2}", cell) and cell[0] != "#":
         cure = " Write a number, or leave the cell empty."
         if not scan.numeric[row:].any():
-            cure += f" If the table ends above it, add lines = [1, {line - 1}]."
+            first = request.lines[0] if request.lines else 1
+            cure += f" If the table ends above it, add lines = [{first}, {line - 1}]."
     count = sum(int(slip[1].sum()) for slip in slips) - 1
     others = f" Nor are {count:,} more cells." if count > 1 else " Nor is one more cell." * count
     raise request.fault(f"{quoted(cell)} is not a number.{cure}{others}", line, header)

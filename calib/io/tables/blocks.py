@@ -7,8 +7,10 @@ import numpy as np
 from calib.core.tables import Column
 from calib.io.tables.conditions import block_conditions, mentions
 from calib.io.tables.grid import Grid, quoted
+from calib.io.tables.headers import own_column
 from calib.io.tables.heading import Heading
 from calib.io.tables.request import Request
+from calib.io.tables.titles import block_temperature, title_temperature
 from calib.model.names import common_molecule
 
 Asides = list[tuple[int, list[str]]]  # the rows that are not data, by line
@@ -16,14 +18,15 @@ Asides = list[tuple[int, list[str]]]  # the rows that are not data, by line
 
 def read_blocks(
     asides: Asides, rows: Grid, top: int, heading: Heading, request: Request
-) -> tuple[dict[Column, list[str]], set[int]]:
-    """Each stated condition for the rows below it, and the lines that were used."""
+) -> tuple[dict[Column, list[str]], set[int], list[str]]:
+    """Each stated condition for the rows below it, the lines that were used, and notes."""
     asides = [(line, cells) for line, cells in asides if line < rows.lines[-1]]
     statements: dict[Column, dict[int, str]] = {}
     for line, cells in asides:
         for column, value in block_conditions(cells, request.spec).items():
             statements.setdefault(column, {})[line] = value
     present = [meaning.column for meaning in heading.meanings.values()]
+    notes = _add_titles(statements, asides, rows, top, present, request)
     stated, used = {}, set()
     for column, by_line in statements.items():
         # A title's value may be nominal, so it serves only where nothing else can.
@@ -42,7 +45,37 @@ def read_blocks(
         _refuse_unread(unread, column, rows, heading, request)
     if all(column.name != "component_1" for column in present) and request.spec.compositions:
         _refuse_new_mixture(asides, rows, request)
-    return stated, used
+    return stated, used, notes
+
+
+def _add_titles(
+    statements: dict[Column, dict[int, str]],
+    asides: Asides,
+    rows: Grid,
+    top: int,
+    present: list[Column],
+    request: Request,
+) -> list[str]:
+    """Settle the temperatures that titles give in words, where no column has them."""
+    column = own_column("T", request.spec)
+    if column is None or column.required or column in present:
+        return []
+    stated = statements.pop(column, {})
+    worded = {line: block_temperature(cells) for line, cells in asides if line > top}
+    found = {line: text for line, text in worded.items() if text}
+    found |= {line: text for line, text in stated.items() if line > top}
+    notes: list[str] = []
+    if not any(line < rows.lines[0] for line in found):
+        titles = [(line, cells) for line, cells in asides if line < top]
+        above = {line: text for line, text in stated.items() if line < top}
+        if found and above:  # the first of several blocks
+            found[max(above)] = above[max(above)]
+        else:
+            title, notes = title_temperature(titles, above, f"[{top}, {rows.lines[-1]}]", request)
+            found |= title
+    if found:
+        statements[column] = dict(sorted(found.items()))
+    return notes
 
 
 def _refuse_unread(

@@ -12,13 +12,14 @@ import numpy as np
 from calib.core.arrays import Indices, Mask
 from calib.core.tables import Column
 from calib.io import limits
-from calib.io.tables.blocks import read_blocks
+from calib.io.tables.blocks import Asides, read_blocks
 from calib.io.tables.cells import is_missing, is_unit, read_number, resembles_numbers
 from calib.io.tables.conditions import block_conditions
 from calib.io.tables.delimited import ANY_GAPS, WIDE_GAPS
 from calib.io.tables.grid import Grid, quoted, row_list
 from calib.io.tables.headers import clean, understand
 from calib.io.tables.heading import Heading, is_rule
+from calib.io.tables.labels import without_labels
 from calib.io.tables.numbers import Scan, scan_column
 from calib.io.tables.request import Request
 
@@ -30,6 +31,11 @@ _SUMMARY = re.compile(
     r"|std|stdev|standard dev\w*|uncertaint(y|ies))\b[^\d]{0,12}"
 )
 _PAGE = re.compile(r"(?i)\bpage\b|\bcont(inued|'?d|\.)")
+# A liberation closes with the residual oil's relative volume, which is 1 by definition.
+_CLOSING = re.compile(r"(?i)(?:at|@) ?\d\d(?:[.,]\d+)? ?(?:°|deg\.?)? ?[FC] ?[=:]? ?1(?:[.,]0+)?")
+_PROPERTY = re.compile(
+    r"(?i)\b(?:mol(?:e|ar|ecular)?\.? (?:weight|wt|mass)|mw|gravity|sg|density)\b"
+)
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}([ T][\d:.]+Z?)?")
 
 
@@ -53,6 +59,7 @@ class Body:
 def find_body(grid: Grid, heading: Heading, request: Request) -> Body:
     rows = grid.take(slice(heading.last + 1, None))
     scans = {position: scan_column(rows, position) for position in heading.numeric}
+    rows, label_notes = without_labels(rows, scans, heading)
     filled = rows.filled()
     blank = np.asarray(~filled.any(axis=1))
     numeric, bad = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
@@ -86,16 +93,19 @@ def find_body(grid: Grid, heading: Heading, request: Request) -> Body:
         )
     titles = [(grid.lines[row], grid.row(row)) for row in range(heading.first)]
     titles = [(line, cells) for line, cells in titles if any(cells)]
-    _refuse_second_table(rows, others, data, [cells for _, cells in titles], heading, request)
+    _refuse_second_table(rows, others, data, titles, heading, request)
     kept = rows if data.all() else rows.take(data)
-    notes = _check_widths(kept, grid, heading, request)
+    notes = label_notes + _check_widths(kept, grid, heading, request)
     asides = titles + [(rows.lines[row], rows.row(row)) for row in others]
-    stated, used = read_blocks(asides, kept, grid.lines[heading.first], heading, request)
+    stated, used, title_notes = read_blocks(
+        asides, kept, grid.lines[heading.first], heading, request
+    )
     texts = [(line, " ".join(filter(None, cells))) for line, cells in asides]
     notes += [
         f"Row {line} {'gives a condition' if line in used else 'is not data'}: {quoted(text)}."
         for line, text in texts[:_MOST_QUOTED_ROWS]
     ]
+    notes += title_notes
     if len(texts) > _MOST_QUOTED_ROWS:
         notes.append(f"Not data either: {row_list([n for n, _ in texts[_MOST_QUOTED_ROWS:]])}.")
     if blank.any():
@@ -114,9 +124,16 @@ def _labelled(rows: Grid, heading: Heading) -> Mask:
             for cell in set(cells)
             if _COMMENT.match(cell) or _SUMMARY.fullmatch(cell) or cell.endswith((":", "="))
         }
+        if position == _component_column(heading):
+            marked |= set(filter(_PROPERTY.search, cells))
         if marked:
             found |= np.array([cell in marked for cell in cells])
     return found
+
+
+def _component_column(heading: Heading) -> int | None:
+    """Under an analysis, it may name a property: "Molecular weight of heptanes plus"."""
+    return next((at for at, m in heading.meanings.items() if m.column.name == "component"), None)
 
 
 def _is_bare_total(rows: Grid, sure: Indices, scans: dict[int, Scan], heading: Heading) -> bool:
@@ -141,7 +158,7 @@ def _role(
 ) -> Role:
     """A row is `inside` if data follows it, and `below` if it follows the last gap."""
     written = [cell for cell in cells if cell]
-    if is_rule(cells):
+    if is_rule(cells) or _CLOSING.fullmatch(clean(" ".join(written))):
         return Role.NOTE
     if any(_plain(cells) == _plain(row) for row in header_rows):
         return Role.REPEAT
@@ -152,6 +169,8 @@ def _role(
         return Role.CONDITION
     if not numbers and _is_header(written, words, heading, request):
         return Role.HEADER
+    if (at := _component_column(heading)) is not None and _PROPERTY.search(cells[at]):
+        return Role.NOTE
     numbered_sample = re.fullmatch(r"#\d+", cells[0]) and 0 not in heading.numeric
     if (_COMMENT.match(written[0]) and not numbered_sample) or _SUMMARY.fullmatch(written[0]):
         return Role.NOTE
@@ -196,7 +215,7 @@ def _refuse_second_table(
     rows: Grid,
     others: dict[int, Role],
     data: Mask,
-    titles: list[list[str]],
+    titles: Asides,
     heading: Heading,
     request: Request,
 ) -> None:
@@ -204,10 +223,10 @@ def _refuse_second_table(
     first, last = np.flatnonzero(data)[[0, -1]]
     own_names = any(m.column.name == "component_1" for m in heading.meanings.values())
     rows_before = np.cumsum(data)
-    titled = set()
+    titled, known = set(), [cells for _, cells in titles]
     for row, role in others.items():
         cells = rows.row(row)
-        if role is Role.NOTE and not (is_rule(cells) or cells in titles or own_names):
+        if role is Role.NOTE and not (is_rule(cells) or cells in known or own_names):
             if not _PAGE.search(" ".join(cells)):
                 titled.add(rows_before[row])
         elif row < last and (
@@ -215,10 +234,11 @@ def _refuse_second_table(
             or (role is Role.REPEAT and row > first and rows_before[row] in titled)
         ):
             end = rows.lines[data & (rows.lines < rows.lines[row])].max(initial=rows.lines[0])
-            start = rows.lines[0] - (heading.last - heading.first + 1)
+            # A title may hold the temperature, so it stays with its table.
+            start = titles[0][0] if titles else rows.lines[0] - (heading.last - heading.first + 1)
             raise request.fault(
                 f"{quoted(', '.join(filter(None, cells)))} starts a second table. Give each table "
-                f"its own [[data]] entry, the first with lines = [{start}, {end}].",
+                f"and its title an entry of their own, the first with lines = [{start}, {end}].",
                 rows.lines[row],
             )
 

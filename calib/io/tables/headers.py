@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from calib.core.tables import Column, TableSpec
+from calib.io.tables.footnotes import unmarked
 from calib.io.units import known_unit
 
 _LONGEST_HEADER = 200
@@ -34,7 +35,6 @@ _CUT = re.compile(
 )
 _SCALED = re.compile(r"(?:100|10\^([2-6])) ?[·*×]? ?([xywXYW].*)")  # journals print "100 x1"
 _FACTOR = re.compile(r"10\^|^100+\b|[*×·x] ?100+\b")
-_FOOTNOTE = re.compile("[A-Ea-e2-9]")
 _BASIS = re.compile(r"(?i)mol|mass|wt|weight")
 
 
@@ -169,6 +169,20 @@ def _after_phase(header: str, spec: TableSpec) -> Meaning | None:
 @lru_cache(maxsize=4096)
 def understand(header: str, spec: TableSpec) -> Meaning | None:
     """The likeliest reading of a clean header."""
+    plain = _as_written(header, spec)
+    # A share needs a unit, and "(1)" is more often a footnote than the unit one.
+    marked = plain and plain.column.dimension == "share" and "(1)" in header
+    if plain and _is_sound(plain) and not marked:
+        return plain
+    readings = [m for text in unmarked(header) if (m := understand(text, spec)) and _is_sound(m)]
+    return max(readings, key=lambda meaning: bool(meaning.unit), default=plain)
+
+
+def _is_sound(meaning: Meaning) -> bool:
+    return not meaning.unit or fits(meaning.unit, meaning.column)
+
+
+def _as_written(header: str, spec: TableSpec) -> Meaning | None:
     if not header:
         return None
     if (scaled := _SCALED.fullmatch(header)) and (inner := understand(scaled[2], spec)):
@@ -194,13 +208,21 @@ def understand(header: str, spec: TableSpec) -> Meaning | None:
     for meaning, name, unit, firm in cuts:
         meaning = meaning or _named(name, "", spec)
         if firm and meaning and meaning.column.name != "weight":
-            footnote = meaning.column.dimension == "number" and _FOOTNOTE.fullmatch(unit)
-            return meaning if footnote else replace(meaning, unit=unit)
+            return replace(meaning, unit=unit)
     return None
 
 
+@lru_cache(maxsize=4096)
 def as_column(header: str, column: Column) -> Meaning:
     """A header that the user has tied to one of our columns, with its unit if it has one."""
+    plain = _tied(header, column)
+    if plain.unit and _is_sound(plain):
+        return plain
+    readings = [m for text in unmarked(header) if _is_sound(m := as_column(text, column))]
+    return max(readings, key=lambda meaning: bool(meaning.unit), default=plain)
+
+
+def _tied(header: str, column: Column) -> Meaning:
     cuts = [cut for cut in splits(header) if not cut[1].isdigit()]
     name, unit = next(((n, u) for n, u, _ in cuts if fits(u, column)), (header, ""))
     if not unit and column.dimension == "composition" and (scaled := _SCALED.fullmatch(header)):

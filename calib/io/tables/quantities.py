@@ -8,6 +8,8 @@ import numpy as np
 from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import InputError, located
 from calib.core.units import Unit
+from calib.io.tables.footnotes import footnote
+from calib.io.tables.grid import quoted
 from calib.io.tables.headers import Meaning
 from calib.io.tables.request import Request
 from calib.io.units import USUAL_UNITS, known_unit, parse_unit, to_si
@@ -20,6 +22,8 @@ _MASS_REMARK = re.compile(r"(?i)\b(mass|weight|wt\.?)[ -]?(frac|%|per ?cent)")
 _SAYS_ZERO = re.compile(r"(?i)(?<![p])a\)?$|paa$|abs|gau?ge|(?<!h)g\)?$")
 _GAUGE_HEADER = re.compile(r"(?i)(?<![a-z])gau?ge(?![a-z])")
 _GAUGE_REMARK = r"(?i)\bgau?ge pressure|\b(?:are|is|as|in) gau?ge\b|\b{unit} ?\(?g(?:au?ge)?\b"
+# A footnote with these words makes another quantity of the column.
+_OTHER_QUANTITY = {"gas_Z": r"(?i)(two|2)[ -]phase", "gas_gravity": r"(?i)cumulative"}
 _UNITLESS = ("composition", "number", "volume_factor")
 
 
@@ -106,7 +110,23 @@ def convert(
             f'"{written.header}" was read as absolute pressure. If it is gauge, add '
             f"{units_line(column.name, 'psig')}."
         )
-    return Converted(written, values, shown, tuple(notes))
+    return Converted(
+        written, values, _with_footnote(shown, written, request, remarks), tuple(notes)
+    )
+
+
+def _with_footnote(unit: Unit, written: Written, request: Request, remarks: list[str]) -> Unit:
+    """The note that a header points to may say what a share is of, or change the quantity."""
+    name, note = written.meaning.column.name, footnote(written.header, remarks)
+    other = _OTHER_QUANTITY.get(name)
+    if other and re.search(other, note) and name not in request.columns:
+        raise request.fault(
+            f"its note, {quoted(note)}, suggests that it is not {name}. Leave it out with "
+            f'columns = {{ {name} = "" }}, or confirm it with its header in place of "".',
+            header=written.header,
+        )
+    says_whole = unit.dimension == "share" and re.search(r"(?i)\b(of|to|per|by)\b|/", note)
+    return replace(unit, qualifier=note) if says_whole and not unit.qualifier else unit
 
 
 def _parse(text: str, written: Written, request: Request) -> Unit:

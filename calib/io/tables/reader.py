@@ -33,7 +33,7 @@ class Found:
     grid: Grid
     heading: Heading | None
     notes: tuple[str, ...] = ()
-    sheet: str = ""  # named where the workbook has several
+    sheet: str = ""  # named where there was a choice
 
 
 def read_table(
@@ -49,11 +49,15 @@ def read_table(
     lines: Sequence[int] | None = None,
     atmosphere: float = ATMOSPHERE,
     from_titles: Collection[str] = (),
+    temperature: float | None = None,
+    run_columns: Collection[str] | None = None,
 ) -> Table:
     """Read a text file, a workbook, a ThermoML file or a DataFrame as a table of kind `spec`.
 
     `origin` is what messages call it. `from_titles` names the conditions, "T" or "P", that a
-    title may give when no column does. The other keywords are the [[data]] keys of the same names.
+    title may give when no column does, and `temperature` is the one that holds otherwise.
+    `run_columns` is for rows that are stages: it names the columns that tell one run from another.
+    The other keywords are the [[data]] keys of the same names.
     """
     request = Request(
         spec,
@@ -65,6 +69,8 @@ def read_table(
         lines,
         atmosphere,
         from_titles,
+        temperature,
+        run_columns,
     )
     with located(origin):
         content = _load(source, sheet)
@@ -72,11 +78,13 @@ def read_table(
         return thermoml_table(content, request)
     with located(origin):
         found = _find(content, request)
+    if sheet is not None and isinstance(content, list):
+        found = replace(found, sheet=content[0].name)
     if found.sheet:
         request = replace(request, origin=f"{origin}, sheet {quoted(found.sheet)}")
     if found.heading is None:
         raise no_heading(found.grid, request)
-    return assemble(found.grid, found.heading, request, list(found.notes))
+    return assemble(found.grid, found.heading, request, list(found.notes), found.sheet)
 
 
 def guess_kind(

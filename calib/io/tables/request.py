@@ -22,6 +22,8 @@ class Request:
     lines: Sequence[int] | None
     atmosphere: float
     from_titles: Collection[str] = ()
+    temperature: float | None = None
+    run_columns: Collection[str] | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -13,6 +13,7 @@ from calib.core.units import SI_LABELS
 from calib.fitting.calibration import Calibration
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.linear import Uncertainty
+from calib.fluids.smoothness import drifted_gravities
 from calib.io.job import Job
 from calib.io.provenance import versions
 from calib.io.result_file import PARAMETER_COLUMNS, Record
@@ -90,6 +91,7 @@ def _model_checks(calibration: Calibration) -> Section:
     fitted = Trial(calibration.after.trial.state)
     datasets = calibration.problem.datasets
     findings = [finding for dataset in datasets for finding in dataset.check_model(fitted)]
+    findings += drifted_gravities(calibration.problem.base, fitted.state)
     return _checks("model_checks", "Checks of the model", list(dict.fromkeys(findings)), tuple)
 
 
@@ -117,6 +119,10 @@ def _answer(
     if calibration.solution is not None and uncertainty is not None:
         values = calibration.solution.values
         listings.insert(0, summary.parameter_listing(calibration.problem, values, uncertainty))
+        notes = [
+            *notes,
+            *summary.outcomes(calibration.problem, calibration.after.trial.state, values),
+        ]
     return Section("answer", "Result", tuple(notes), tuple(listings))
 
 

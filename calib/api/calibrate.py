@@ -60,6 +60,9 @@ def predict(config: ConfigLike, model: Model | str | PathLike[str] | None = None
 
 def run_fit(job: Job, executor: Executor) -> Result:
     plan = job.plan()
+    if plan.problem.loss.name == "linear" and job.source.config.solver.loss_scale is not None:
+        idle = "`loss_scale` has no effect on a linear loss. Name another `loss` under [solver]."
+        job = replace(job, warnings=(*job.warnings, idle))
     wanted = wanted_analyses(job.source, plan)
     if executor.scheduler:
         check_scheduler(executor.scheduler)

@@ -77,8 +77,23 @@ def _law(value: Any) -> KijLaw:
     return KijLaw(**value)
 
 
+def _order(labels: Any, mixture: Mixture, others: Any) -> Any:
+    """Of a frame's rows or columns, by name. Those without names follow the other axis."""
+    for own in (labels, others):
+        if all(isinstance(label, str) for label in own) and len(own) == len(labels):
+            found = [mixture.find(label) for label in own]
+            if sorted(found) != sorted(mixture.names):
+                raise InputError(f"kij must name each component once, not {', '.join(own)}.")
+            return [found.index(name) for name in mixture.names]
+    return slice(None)
+
+
 def _from_matrix(kij: Any, mixture: Mixture) -> dict[Pair, KijLaw]:
     names, n = mixture.names, len(mixture.names)
+    if hasattr(kij, "columns"):
+        kij = kij.iloc[
+            _order(kij.index, mixture, kij.columns), _order(kij.columns, mixture, kij.index)
+        ]
     try:
         matrix = np.array(kij, dtype=float)
     except (ValueError, TypeError, OverflowError):

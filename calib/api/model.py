@@ -117,6 +117,8 @@ class Model:
         T = positive(T, "T")
         matrix = self._state.mixture.kij(T)
         self._watch_table(T.ravel(), depth=3)
+        if self._pedigree and (doubt := self._pedigree.law_extrapolation(T.ravel())):
+            warnings.warn(doubt, stacklevel=2)
         return matrix
 
     def bubble_pressure(self, T: ArrayLike, x: Composition = None) -> Saturation:

@@ -52,6 +52,7 @@ class HeatMap:
     values: Array
     scale_label: str
     diverging: bool = False
+    log: bool = False  # of the colours
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from calib.eos.codes import Branch, Root, Status
 from calib.eos.cubic import Cubic
 from calib.eos.kernels.continuation import CRITICAL, LOW_PRESSURE
 from calib.eos.kernels.curve_point import LN_RATIO, TILT
-from calib.eos.tracing import Path, Tracer
+from calib.eos.tracing import HIGHEST_PRESSURE, Path, Tracer
 
 LOWEST_PRESSURE = 1e4
 MOST_PIECES = 8
@@ -103,22 +103,32 @@ def _joined(tracer: Tracer, paths: list[Path]) -> Array:
 
 
 def _quality_seed(tracer: Tracer, whole: Envelope) -> Array | None:
-    """The hottest state with the vapour fraction, on an isobar where there is one."""
-    cubic, z, beta = tracer.cubic, tracer.z, tracer.beta
-    top = whole.P[np.argmax(whole.T)]
-    for P in (0.2 * top, 0.02 * top, 0.7 * top, 1.5 * top, 3.0 * top):
-        hot = whole.T.max()
-        cold = 0.15 * hot
-        for _ in range(6):
-            T = np.linspace(hot, cold, 33)
-            found = solvers.flash(cubic, T, np.full(33, P), np.broadcast_to(z, (33, len(z))))
-            k = int(np.argmax(found.beta < beta))
-            hot, cold = T[k - 1], T[k]
-            if not k or (found.two_phase[k] and abs(found.beta[k] - beta) < 1e-3):
-                break
-        if k and found.two_phase[k] and not (found.third_phase[k] or found.liquid_liquid[k]):
-            return tracer.seed(T[k], P, found.x[k], found.v_x[k], found.y[k], found.v_y[k])
-    return None
+    """A state with the vapour fraction: the hottest on an isobar, or the lowest on an isotherm."""
+    hot, top = whole.T.max(), whole.P[np.argmax(whole.T)]
+    below = whole.critical[0] if whole.critical else hot
+    lines = [[(hot, k * top), (0.15 * hot, k * top)] for k in (0.2, 0.02, 0.7, 1.5, 3.0)]
+    lines += [
+        [(k * below, LOWEST_PRESSURE), (k * below, HIGHEST_PRESSURE)] for k in (0.9, 0.7, 0.5)
+    ]
+    seeds = (_seed_between(tracer, *np.array(line)) for line in lines)
+    return next((seed for seed in seeds if seed is not None), None)
+
+
+def _seed_between(tracer: Tracer, light: Array, dense: Array) -> Array | None:
+    """The first state with the vapour fraction, on the way between these (T, P)."""
+    z, beta = tracer.z, tracer.beta
+    for _ in range(6):
+        states = np.geomspace(light, dense, 33)
+        found = solvers.flash(
+            tracer.cubic, states[:, 0], states[:, 1], np.broadcast_to(z, (33, len(z)))
+        )
+        k = int(np.argmax(found.beta < beta))
+        light, dense = states[k - 1], states[k]
+        if not k or (found.two_phase[k] and abs(found.beta[k] - beta) < 1e-3):
+            break
+    if not (k and found.two_phase[k]) or found.third_phase[k] or found.liquid_liquid[k]:
+        return None
+    return tracer.seed(dense[0], dense[1], found.x[k], found.v_x[k], found.y[k], found.v_y[k])
 
 
 def _described(tracer: Tracer, points: Array, end: int | None) -> Envelope:

@@ -84,10 +84,12 @@ def _refuse_unseen(problem: Problem, start: Evaluation) -> None:
     for block, span in problem.block_spans():
         if not start.jacobian[fitted, span].any():
             only = ' Only data with role = "validate" or no weight does.'
+            cure = "Remove the entry, or add data that depends on it."
+            if fitted.any() and not start.solved[fitted].any():
+                cure = "The model solves none of the points: check their units and components."
             raise InputError(
                 f"{block.place}: no fitted data depends on {block.parameters[0].name}."
-                f"{only if start.jacobian[:, span].any() else ''} "
-                "Remove the entry, or add data that depends on it."
+                f"{only if start.jacobian[:, span].any() else ''} {cure}"
             )
 
 
@@ -103,6 +105,8 @@ def calibrate(plan: Plan, references: Mapping[str, State]) -> Calibration:
         outcome, interrupted = Outcome(problem, interruption.solution), True
     problem, solution = outcome.problem, outcome.solution
     after = Run(*evaluate_at(problem, solution.values))
+    if solution.converged and not after.evaluation.solved[problem.weights > 0].any():
+        solution = replace(solution, converged=False, message="it solves none of the fitted points")
     found = Calibration(problem, before, after, solution, others, outcome.sections, interrupted)
     if plan.report is None:
         return found

@@ -1,7 +1,7 @@
 """Everything that defines a calibration, and the model that a set of values stands for."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -38,6 +38,7 @@ class Problem:
     blocks: tuple[Block, ...] = ()
     loss: Loss = field(default_factory=Loss)
     settings: Settings = field(default_factory=Settings)
+    by_recipe: bool = False  # the parameters and their priors were chosen for the user
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -76,6 +77,16 @@ class Problem:
         for dataset in self.datasets:
             yield dataset, slice(first, first + len(dataset.points))
             first += len(dataset.points)
+
+    def places(self, points: Iterable[int]) -> list[str]:
+        """The table rows of these points, as messages name them."""
+        found = [
+            (dataset.entry.table, self.points["row"][k])
+            for k in points
+            for dataset, span in self.spans()
+            if span.start <= k < span.stop
+        ]
+        return list(dict.fromkeys(t.place(t.frame.index.get_loc(row)) for t, row in found))
 
     def block_spans(self) -> Iterator[tuple[Block, slice]]:
         """Each block with its share of the values."""

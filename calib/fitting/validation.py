@@ -109,6 +109,15 @@ def cross_validate(plan: Plan, folds: Folds, initial: Array, fitted: Array) -> S
         f"folds), the error on it is {unseen:.3g} %, against {after:.3g} % when it is fitted and "
         f"{before:.3g} % at the start."
     )
+    pressures = (problem.points["unit"] == "Pa").to_numpy() * problem.weights
+    if pressures.any() and (pressures != problem.weights).any():
+        alone = [
+            np.average(point_errors(problem, models[key]), weights=pressures)
+            for key in ("left_out", "initial")
+        ]
+        verdict += " For pressures alone it is {:.3g} %, against {:.3g} % at the start.".format(
+            *alone
+        )
     if unseen >= max(before - NEGLIGIBLE, NEGLIGIBLE):
         verdict += " The fit predicts no better than the starting model."
     return Section(
@@ -144,6 +153,7 @@ def _errors_by(
 
 def _warnings(folds: Folds, before: float, after: float, unseen: float) -> Iterator[str]:
     cure = "Fit fewer parameters, give them a `prior`, or add data."
+    cure = cure if after != before else "The fit has kept that model."
     if unseen < NEGLIGIBLE:
         return
     if unseen >= before - NEGLIGIBLE:

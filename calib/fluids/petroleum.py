@@ -17,6 +17,10 @@ from calib.fluids.splitting import shares_with_mean
 from calib.model.component import Component
 from calib.model.groups import Pair
 from calib.model.kij import KijLaw
+from calib.model.state import State
+
+SAME_AMOUNT = 1e-5  # in mole fraction
+HEAVY_MOLE = 0.2  # kg: the mass of a plus fraction that counts as one mole in a comparison
 
 Overrides = Mapping[str, Mapping[str, Any]]
 
@@ -89,6 +93,20 @@ def starting_pairs(
     listed = "; ".join(f"{a} + {b}" for a, b in unknown)
     warning = f"No default k_ij is known for {listed}, so 0 is used. Give values under [model] kij."
     return pairs, [warning] if unknown else []
+
+
+def is_held_as(sample: Sample, fluid: str, state: State) -> bool:
+    """Whether the model's fluid came from this sample. Tuning keeps a plus fraction's mass."""
+    held, given = dict(state.fluids[fluid].composition), dict(sample.lights)
+    if sample.heavy is not None:
+        given[""] = float(sample.heavy.cuts.moles @ sample.heavy.cuts.M) / HEAVY_MOLE
+        parts = [part for own in state.fractions.values() for part in own if part in held]
+        masses = (
+            held.pop(part) * (state.mixture.component(part).molar_mass or 0) for part in parts
+        )
+        held[""] = sum(masses) / HEAVY_MOLE
+    a, b = (np.array([own.get(name, 0.0) for name in held | given]) for own in (held, given))
+    return bool(np.abs(a / a.sum() - b / b.sum()).max() < SAME_AMOUNT)
 
 
 def in_terms_of(sample: Sample, recipe: Characterisation | None) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """From a config to a problem: read the tables, build the model, and tie them together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from calib.core.errors import InputError, located
 from calib.core.sections import Section
 from calib.fitting.loss import Loss
 from calib.fitting.parameters.request import Context, Request
-from calib.fitting.points import list_points
+from calib.fitting.points import Use, list_points
 from calib.fitting.problem import Problem, Settings
 from calib.fitting.recipes.base import Plan
 from calib.fitting.recipes.choose import make_plan
@@ -87,9 +87,22 @@ def prepare(source: Source, model: State | None = None, model_file: Path | None 
         files,
         input_hashes(inputs),
         start.notes,
-        start.warnings,
+        (*start.warnings, *_idle_sigmas(uses)),
         tuple(skipped),
     )
+
+
+def _idle_sigmas(uses: Sequence[Use]) -> Iterator[str]:
+    for use in uses:
+        if use.sigmas:
+            compared = list(dict.fromkeys(use.dataset.points["quantity"]))
+            # One key, such as P, may stand for several quantities.
+            used = {use.sigmas[name] for name in compared if name in use.sigmas}
+            if idle := [name for name, sigma in use.sigmas.items() if sigma not in used]:
+                yield (
+                    f"{use.dataset.entry.name}: the sigma of {', '.join(idle)} has no effect, "
+                    f"since only {', '.join(compared)} is compared."
+                )
 
 
 def _start(source: Source, readings: Sequence[Reading]) -> Start:

@@ -118,25 +118,33 @@ def changed_model(source: Source, readings: Sequence[Reading], base: State) -> S
 
 
 def given_model(source: Source, readings: Sequence[Reading], state: State) -> Start:
-    """A finished model. The config's fluids that it lacks are made of its components."""
-    notes, described, own = [], {}, dict(state.fluids)
+    """A finished model. A fluid that it was not tuned with is made of its components."""
+    notes, warnings, described, own = [], list(state.notes), {}, dict(state.fluids)
     recipe = next((Characterisation.of_model(state, name) for name in state.fractions), None)
     for name, config in source.config.fluids.items():
         stated = {k for k in config.given() if "standard" in k or k == "temperature"}
-        if name in own:
+        found = None
+        if name not in own or config.composition is not None:
+            found = fluids.describe(source, name, state.mixture.component, state.mixture.names)
+        if found is None or (name in own and petroleum.is_held_as(found.sample, name, state)):
             conditions = fluids.conditions(source, name)
             own[name] = replace(own[name], **{key: getattr(conditions, key) for key in stated})
-            if config.composition is not None:
-                notes.append(f'"{name}" keeps the composition that the model has for it.')
+            if found and found.sample.heavy:
+                notes.append(f'"{name}" is the model\'s own, and keeps its tuned plus fraction.')
             continue
-        found = fluids.describe(source, name, state.mixture.component, state.mixture.names)
+        if name in own:
+            warnings.append(
+                f'The config\'s "{name}" is not the fluid that the model has under that name. The '
+                "config's composition is used, made of the model's components."
+            )
         with located(f"{source.place}, [fluids.{name}]"):
             composition = petroleum.in_terms_of(found.sample, recipe)
         described[name], own[name] = found, replace(found.fluid, composition=composition)
         notes += found.notes
-    state = with_temperatures(replace(state, fluids=own), readings)
+    state = replace(state, fluids=own, described=tuple(source.config.fluids))
+    state = with_temperatures(state, readings)
     recipe = next((Characterisation.of_model(state, name) for name in state.fractions), None)
-    return Start(state, _fluid_files(described), tuple(notes), state.notes, recipe)
+    return Start(state, _fluid_files(described), tuple(notes), tuple(warnings), recipe)
 
 
 def with_temperatures(state: State, readings: Sequence[Reading]) -> State:

@@ -100,7 +100,7 @@ def supported(
         return kept, []
     frame = pd.DataFrame(skipped, columns=["dataset", "system", "rows", "reason"])
     warning = (
-        f"skip_unsupported left out {frame['rows'].sum():,} rows of {len(frame)} systems: "
+        f"skip_unsupported left out {frame['rows'].sum():,} rows, of these systems: "
         f"{'; '.join(frame['system'][:6])}{'; and others' * (len(frame) > 6)}. The report lists "
         "each with its reason."
     )

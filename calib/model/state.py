@@ -32,6 +32,8 @@ class State:
     temperature: float | None = None
     # What the user should know about how the model's file was read.
     notes: tuple[str, ...] = field(default=(), compare=False)
+    # The fluids that the config describes, where the model may hold others too. Not saved.
+    described: tuple[str, ...] = field(default=(), compare=False)
     # During a fit: a plus fraction's varied inputs, by (input, fluid). They are not saved.
     inputs: Mapping[tuple[str, str], float] = field(default_factory=dict, compare=False)
 

@@ -81,7 +81,7 @@ def split_smiles(smiles: str) -> Mapping[str, float]:
     for atom in molecule.GetAtoms():
         unusual = atom.GetFormalCharge() or atom.GetNumRadicalElectrons()
         if unusual or groups.get(atom.GetIdx(), "") == "":
-            raise InputError(f"no group covers a {atom.GetSymbol()} atom of {smiles:.80}")
+            raise InputError(f"no group covers every {atom.GetSymbol()} atom of {smiles:.80}")
     counts = Counter(group for _, group in sorted(groups.items()) if group)
     counts["C_triple_C"] //= 2  # the group holds both carbons
     return FrozenDict({group: float(count) for group, count in counts.items() if count})

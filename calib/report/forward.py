@@ -22,6 +22,7 @@ def envelope_figure(
     series += [
         Series(line.T, line.P, "before", f"{100 * fraction:g} % vapour", "Quality line")
         for fraction, line in lines.items()
+        if len(line.T)
     ]
     if whole.critical:
         T, P = np.array([whole.critical]).T

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -75,8 +76,7 @@ def draw_heat_map(axes: Axes, scale: Axes, heat: HeatMap) -> None:
     mesh = axes.pcolormesh(
         values if values.size else np.ma.masked_all((1, 1)),
         cmap="RdBu_r" if heat.diverging else "viridis",
-        vmin=low,
-        vmax=high if high > low else low + 1,
+        norm=(LogNorm if heat.log else Normalize)(low, high if high > low else low + 1),
         edgecolors="white",
         lw=0.5 * (max(values.shape) <= MOST_MAP_LABELS),
     )

@@ -13,6 +13,7 @@ from calib.fitting.calibration import Calibration
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.linear import Uncertainty
 from calib.measurements.base import Quantity
+from calib.model.state import State
 from calib.report.cells import cell_text, digits_for
 
 MOST_IN_A_SENTENCE = 4  # more parameters or quantities than this are left to the tables
@@ -35,11 +36,14 @@ def lead(calibration: Calibration, uncertainty: Uncertainty | None) -> tuple[str
     if solution is None or uncertainty is None:
         sentences.append("Nothing was fitted: this is the model as given, beside the data.")
     else:
-        values = [_stated(row) for row in _parameters(problem, solution.values, uncertainty)]
+        fitted = _parameters(problem, solution.values, uncertainty)
+        values = [
+            _stated(row) for row, p in zip(fitted, problem.parameters, strict=True) if not p.held
+        ]
         few = len(values) <= MOST_IN_A_SENTENCE
         found = "; ".join(values) if few else f"{len(values)} parameters were adjusted"
         verdict = "converged" if solution.converged else "did not converge. Its best point"
-        sentences.append(f"The fit {verdict}: {found}.")
+        sentences.append(f"The fit {verdict}: {found or 'every parameter keeps its start'}.")
     if 0 < len(changes) <= MOST_IN_A_SENTENCE:
         sentences.append(f"Mean deviation: {'; '.join(changes)}.")
     solved = calibration.after.evaluation.solved
@@ -61,6 +65,17 @@ def parameter_listing(problem: Problem, values: Any, uncertainty: Uncertainty) -
     frame = pd.DataFrame(_parameters(problem, values, uncertainty))
     frame = frame if frame["unit"].any() else frame.drop(columns="unit")
     return Listing("parameters", "Parameters", frame, brief=len(frame) <= MOST_IN_A_TERMINAL)
+
+
+def outcomes(problem: Problem, state: State, values: Any) -> Iterator[str]:
+    found = [
+        t for block, span in problem.block_spans() for t in block.outcomes(state, values[span])
+    ]
+    if found:
+        yield (
+            "Each parameter of a plus fraction acts on top of the others. With all of them, the "
+            f"model's means by mass are {', '.join(found)}."
+        )
 
 
 def _parameters(
@@ -138,17 +153,9 @@ def dominance_warning(calibration: Calibration) -> Iterator[str]:
     worst = np.argsort(-costs)[: max(1, min(count // 50, MOST_ROWS_NAMED))]
     worst = worst[costs[worst] > 25 * problem.weights[worst]]
     if (total := costs[worst].sum()) > 0.5 * costs.sum():
-        places = [
-            dataset.entry.table.place(
-                dataset.entry.table.frame.index.get_loc(problem.points["row"][k])
-            )
-            for k in worst
-            for dataset, span in problem.spans()
-            if span.start <= k < span.stop
-        ]
         yield (
             f"{len(worst)} of {count} points make up {100 * total / costs.sum():.0f} % of the "
-            f"objective, and so steer the fit: {'; '.join(dict.fromkeys(places))}. Check them, or "
+            f"objective, and so steer the fit: {'; '.join(problem.places(worst))}. Check them, or "
             'set loss = "cauchy" under [solver].'
         )
 
@@ -167,7 +174,7 @@ def unsolved_warnings(calibration: Calibration) -> Iterator[str]:
         pulled = calibration.solution is not None and calibration.problem.weights[span].any()
         yield (
             f"{dataset.entry.name}: the model has no value for {unsolved.sum()} of "
-            f"{len(unsolved)} points ({table.origin}, rows {named}{more}): "
+            f"{len(unsolved)} points ({table.origin}, row{'s' * (len(lines) > 1)} {named}{more}): "
             f"{'; '.join(f'{count} x {reason}' for reason, count in reasons)}. They are not in the "
             f"mean deviations{', but they did pull on the fit' if pulled else ''}."
         )

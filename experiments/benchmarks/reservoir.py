@@ -31,6 +31,7 @@ COLUMNS = {
     "Bo": (("dl",), "Bo"),
     "Rs": (("dl",), "Rs"),
     "Separator GOR": (("separator",), "GOR"),
+    "Separator density": (("separator",), "oil_density"),
     "Gas Z": (("dl", "cvd"), "gas_Z"),
     "CCE dropout": (("cce",), "liquid_dropout"),
     "CVD dropout": (("cvd",), "liquid_dropout"),

@@ -63,7 +63,9 @@ def test_the_demo_reaches_the_independent_figures(root, tmp_path):
 def test_a_law_in_temperature_is_recovered(kij_config, bubble_points, law, truth):
     table = bubble_points(truth, T=[330, 400, 470], x=[0.2, 0.5])
     result = calib.fit(kij_config(table, fit={"law": law}))
-    assert result.model.kij(300.0)[0, 1] == pytest.approx(truth(300.0), abs=1e-7)
+    assert result.model.kij(350.0)[0, 1] == pytest.approx(truth(350.0), abs=1e-7)
+    with pytest.warns(UserWarning, match="outside the range of its data"):
+        assert result.model.kij(300.0)[0, 1] == pytest.approx(truth(300.0), abs=1e-7)
 
 
 def test_a_critical_temperature_is_recovered_within_relative_bounds(kij_config):

@@ -91,3 +91,12 @@ def test_an_isobar_and_the_curves_that_do_not_close():
     pieces = binary(("CO2", "nC16"), 0.12).pxy(280.0)
     assert sum(piece.ends.count("three phases") for piece in pieces) == 3
     assert model.pxy(700.0) == ()
+
+
+@pytest.mark.parametrize("fraction", [0.1, 0.3, 0.5])
+def test_quality_lines_far_above_the_cricondentherms_pressure_are_found(fraction):
+    model, z = calib.Model(["N2", "nC10"], kij=0.11), [0.6, 0.4]
+    line = model.envelope(z, fraction)
+    inside = slice(len(line.T) // 4, len(line.T) // 2)
+    flashed = model.flash(line.T[inside], line.P[inside], z).vapor_fraction
+    assert len(flashed) > 2 and flashed == pytest.approx(fraction, abs=1e-6)

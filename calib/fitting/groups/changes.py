@@ -1,6 +1,7 @@
 """What a refit did to each pair of the table, and how much data stands behind it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +22,7 @@ COLUMNS = [
 _STATUSES = {
     "undetermined": "The data cannot tell these pairs from the fitted ones, so they keep their "
     "values",
+    "kept": "A refit of these predicts no better, so they keep their values",
     "not chosen": "These were not chosen, and keep their values",
     "no data": "No data depends on these, which keep their values",
 }
@@ -33,7 +35,11 @@ def table_section(calibration: Calibration) -> Section:
     assert base is not None and old is not None and new is not None
     blocks = [block for block in problem.blocks if isinstance(block, GroupBlock)]
     known = {frozenset(pair): "undetermined" for block in blocks for pair in block.undetermined}
-    known |= {frozenset(pair): "fitted" for block in blocks for pair in block.pairs}
+    known |= {
+        frozenset(pair): "kept" if A.held else "fitted"
+        for block in blocks
+        for pair, A in zip(block.pairs, block.parameters[::2], strict=True)
+    }
     rows, by_status = [], {status: list[Pair]() for status in ("fitted", *_STATUSES)}
     for pair in new.pairs:
         systems, count = found.backing(pair)
@@ -88,7 +94,7 @@ def _heat_maps(frame: pd.DataFrame, order: tuple[str, ...]) -> list[Figure]:
         *(heat_map(f"Change of {k}", v.where(fitted), "MPa", True) for k, v in changes.items()),
         heat_map("Systems behind each pair", frame["systems"], "systems"),
         # CH3/CH2 is in nearly every system, and would leave the rest one colour.
-        heat_map("Points behind each pair", np.log10(frame["points"]), "log10 of the points"),
+        replace(heat_map("Points behind each pair", frame["points"], "points"), log=True),
     )
     caption = "A pair that was not fitted is blank above, and one with no data is blank below."
     title = "Changes to the table, and the data behind them"

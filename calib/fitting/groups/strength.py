@@ -57,7 +57,11 @@ def with_width(problem: Problem, width: float) -> Problem:
                 for pair, A in zip(block.pairs, block.parameters[::2], strict=True)
             ]
             widths = np.outer(own, [1.0, B_OVER_A]).ravel()
-            pulled = (replace(p, prior=w) for p, w in zip(block.parameters, widths, strict=True))
+            held = np.repeat([width == WIDTHS[0] and w != NEW_PAIR for w in own], 2).tolist()
+            pulled = (
+                replace(p, prior=w, held=h)
+                for p, w, h in zip(block.parameters, widths, held, strict=True)
+            )
             block = replace(block, parameters=tuple(pulled))
         blocks.append(block)
     return replace(problem, blocks=tuple(blocks))
@@ -78,6 +82,8 @@ def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
     problem = with_width(problem, WIDTHS[choice.index])
     finish = minimise_exactly if choice.exact else minimise_groups
     solution = finish(problem, rough[-1].values if choice.index else problem.start)
+    held = np.array([parameter.held for parameter in problem.parameters])
+    solution = replace(solution, values=np.where(held, problem.start, solution.values))
     evaluations = sum(each.evaluations for each in (*rough, solution))
     return Outcome(problem, replace(solution, evaluations=evaluations), (_section(choice),))
 
@@ -167,15 +173,16 @@ def _section(choice: _Choice) -> Section:
         "in every fold."
     )
     kept = (
-        f"No refit beat the start on a {choice.by} left out, so the pairs of the table keep their "
-        'starting values. To fit them anyway, set `prior` in [[fit]], such as prior = "10 MPa".'
+        f"No refit beat the start with each {choice.by} left out, so the pairs of the table keep "
+        "their starting values, and have no error bars. To fit them anyway, set `prior` in "
+        '[[fit]], such as prior = "10 MPa".'
     )
     frame = pd.DataFrame(
         {"width [MPa]": widths, "error [%]": errors, "chosen": widths == widths[choice.index]}
     )
     return replace(
         section,
-        text=(pull, how),
+        text=(pull, how) if choice.index else (how,),
         listings=(Listing("widths", "Widths tried", frame),),
         warnings=() if choice.index else (kept,),
         figures=lambda: [_figure(errors, choice.index)],

@@ -21,6 +21,7 @@ class Parameter:
     scale: float  # the size of a change that matters
     unit: Unit | None = None  # how to show it
     prior: float | None = None  # the standard deviation of a pull toward `start`
+    held: bool = False  # a procedure chose to keep it at `start`, so the data says nothing of it
 
 
 class Block(ABC):
@@ -29,6 +30,7 @@ class Block(ABC):
     parameters: tuple[Parameter, ...]
     place: str  # for messages: 'fit.toml, [[fit]] 2'
     stage: int = 1  # lower stages are applied first
+    automatic: bool = False  # its priors are chosen for the user
 
     @abstractmethod
     def apply(self, state: State, values: Array) -> State:
@@ -44,3 +46,7 @@ class Block(ABC):
     def targets(self) -> Iterable[Hashable]:
         """What this block sets. Two blocks may not share a target."""
         return [parameter.name for parameter in self.parameters]
+
+    def outcomes(self, state: State, values: Array) -> Iterable[str]:
+        """What the finished model holds, where other parameters have moved it from `values`."""
+        return ()

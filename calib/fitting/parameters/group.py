@@ -32,9 +32,9 @@ class GroupBlock(Block):
     pairs: Pairs
     parameters: tuple[Parameter, ...]
     place: str
-    automatic: bool  # the prior is still to be chosen
-    named: bool  # by `between`; otherwise the data chose the pairs
-    undetermined: Pairs  # asked for and in the data, yet not fitted
+    automatic: bool = False
+    named: bool = True  # by `between`; otherwise the data chose the pairs
+    undetermined: Pairs = ()  # asked for and in the data, yet not fitted
 
     def only(self, wanted: Container[frozenset[str]]) -> "GroupBlock":
         kept = [k for k, pair in enumerate(self.pairs) if frozenset(pair) in wanted]
@@ -81,8 +81,9 @@ def build(request: Request, context: Context) -> GroupBlock:
     common = {
         key: request.keys[key] for key in ("start", "min", "max", "prior") if key in request.keys
     }
-    if unpulled := common.get("prior") == "none":
-        del common["prior"]
+    unpulled = any(
+        keys.get("prior") == "none" for keys in (common, *map(request.keys.get, "AB")) if keys
+    )
     parameters = []
     for pair in pairs:
         for name, present in zip("AB", table.get(*pair) or (0.0, 0.0), strict=True):
@@ -102,11 +103,13 @@ def free_block(state: State, pairs: Iterable[Pair]) -> GroupBlock:
         for pair in own
         for name, present in zip("AB", table.pairs[pair], strict=True)
     )
-    return GroupBlock(own, tuple(parameters), request.place, False, True, ())
+    return GroupBlock(own, tuple(parameters), request.place)
 
 
 def _parameter(request: Request, name: str, pair: Pair, present: float, common: dict) -> Parameter:
     keys = common | request.keys.get(name, {})
+    if keys.get("prior") == "none":
+        del keys["prior"]
     if present == 0 and "start" not in keys and "between" not in request.keys:
         keys = {key: value for key, value in keys.items() if not str(value).endswith("%")}
     return request.parameter(

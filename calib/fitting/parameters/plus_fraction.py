@@ -20,6 +20,7 @@ INPUTS = {"molar_mass": "molar_mass", "specific_gravity": "gravity", "shape": "s
 GRAMS = Unit("g/mol", "molar_mass", 1e-3)
 TREND_BOUND = 0.1
 PARTS_FOR_A_SHAPE = 3
+SAME_MEAN = 0.01  # of a parameter's scale
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,9 @@ def _rules(key: str, present: float, masses: tuple[float, float]) -> dict[str, A
 class PartsBlock(Block):
     """Scales a constant of some parts, or adds to their shifts. They keep their gravities.
 
-    The first parameter is the parts' mean. A second is the further relative change of the
-    heaviest part, which falls with ln M to the opposite change of the lightest.
+    The first parameter is the parts' mean, if nothing else moves them. A second is
+    the further relative change of the heaviest part, which falls with ln M to the opposite
+    change of the lightest.
     """
 
     characterisation: Characterisation
@@ -129,6 +131,13 @@ class PartsBlock(Block):
 
     def targets(self) -> Iterable[Hashable]:
         return [(self.constant, self.parts)]
+
+    def outcomes(self, state: State, values: Array) -> Iterable[str]:
+        own = state.mixture.subset(self.parts).constants(self.constant)
+        mean, parameter = float(state.mass_shares(self.parts) @ own), self.parameters[0]
+        if abs(mean - values[0]) > SAME_MEAN * parameter.scale:
+            unit = parameter.unit or Unit("", "number")
+            yield f"{parameter.name} = {unit.from_si(mean):.4g} {unit.label}".rstrip(" -")
 
 
 def build_parts(

@@ -74,4 +74,4 @@ def plan(context: Context, recipe: Characterisation) -> Plan:
         f"than {POINTS_OF_A_QUANTITY} points."
     )
     procedure = search if "starts" in context.solver else _insisting
-    return Plan(replace(problem, blocks=blocks), procedure, (note,))
+    return Plan(replace(problem, blocks=blocks, by_recipe=True), procedure, (note,))

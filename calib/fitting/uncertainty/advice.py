@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from calib.core.arrays import Array, Mask
+from calib.core.arrays import Array, Indices, Mask
 from calib.fitting.loss import Loss
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty.covariance import ESTIMABLE, EXACT
@@ -17,6 +17,9 @@ MOST_SETS = 3  # of redundant parameters that get a warning of their own
 CORRELATED = 0.98
 WIDE = 2.0  # a half-width of this many scales says next to nothing
 PRIOR_SHARE = 0.8  # of a prior's variance that is left after the fit
+PRIOR_MATTERS = 0.02  # the same share, from which a prior moves the answer
+FAR = 3.0  # a factor between the scatter and a default sigma
+WIDENED = 1.3  # the least widening by unequal scatter that is worth a warning
 CHANCE = 1e-3  # below which a scatter is not put down to luck
 CONTRADICTS = 1.3  # the least ratio of scatter and sigma that is worth a warning
 CLUSTERED = 2.0  # the least widening by shared errors that is worth a warning
@@ -54,8 +57,37 @@ def on_bounds(problem: Problem, values: Array, bound: Mask) -> Iterator[str]:
         )
 
 
-def on_redundancy(problem: Problem, blind: Array, estimated: Mask) -> Iterator[str]:
+def on_cliffs(problem: Problem, points: Indices) -> Iterator[str]:
+    if len(points):
+        places = listed(problem.places(points))
+        yield (
+            f"The fit stopped where the model is extremely steep at {places}, as it is just before "
+            "a point loses its solution. That sets the values, and the intervals leave its slope "
+            "out. Check the data there, and compare with `--profile`."
+        )
+
+
+def on_determination(
+    problem: Problem, blind: Array, correlation: Array, half: Array, variance: Array
+) -> list[str]:
     """`blind` holds the directions that the data does not see, whatever the priors."""
+    found = [
+        *_on_redundancy(problem, blind),
+        *_on_correlation(problem, correlation, blind),
+        *_on_weakness(problem, half, variance, blind),
+    ]
+    if not (found and problem.by_recipe):
+        return found
+    loose = _in_blind(blind) | np.any(_weak(problem, half, variance, blind), axis=0)
+    loose |= (np.abs(correlation - np.eye(len(half))) > CORRELATED).any(axis=0)
+    return [
+        "The data cannot determine each parameter of the default recipe. These rest much on their "
+        f"priors, or hold only together with others: {names_of(problem, loose)}. Use the model as "
+        "a whole. To learn more, add another experiment, or choose fewer parameters with [[fit]]."
+    ]
+
+
+def _on_redundancy(problem: Problem, blind: Array) -> Iterator[str]:
     linked = np.abs(blind.T @ blind) > ESTIMABLE**2
     alone = linked.diagonal() & (linked.sum(axis=1) == 1)
     if alone.any():
@@ -69,16 +101,17 @@ def on_redundancy(problem: Problem, blind: Array, estimated: Mask) -> Iterator[s
     for members in sets:
         spare = round(float((blind[:, members] ** 2).sum()))
         outcome = "only the priors separate them"
-        if not estimated[members].any():
+        if sum(bool(problem.parameters[k].prior) for k in np.flatnonzero(members)) < spare:
             outcome = "their values are arbitrary and have no error bars"
         yield (
             f"The data cannot tell {names_of(problem, members)} apart: they are redundant, as a "
             f"change in one is undone by the rest, so {outcome}. Fix {spare} of them by leaving "
-            f"{'it' if spare == 1 else 'those'} out of the fit, or {_what_to_measure(problem)}."
+            f"{'it' if spare == 1 else 'those'} out of the fit or with a narrow `prior`, or "
+            f"{_what_to_measure(problem)}."
         )
 
 
-def on_correlation(problem: Problem, correlation: Array, blind: Array) -> Iterator[str]:
+def _on_correlation(problem: Problem, correlation: Array, blind: Array) -> Iterator[str]:
     told = _in_blind(blind)
     strength = np.triu(np.nan_to_num(np.abs(correlation)), 1) * ~np.outer(told, told)
     pairs = sorted(np.argwhere(strength > CORRELATED).tolist(), key=lambda p: -strength[p[0], p[1]])
@@ -93,13 +126,23 @@ def on_correlation(problem: Problem, correlation: Array, blind: Array) -> Iterat
         )
 
 
-def on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) -> Iterator[str]:
-    """`variance` is what would be left of each parameter's if every sigma were right."""
+def _widths(problem: Problem) -> Array:
+    return np.array([np.inf if p.held else p.prior or np.inf for p in problem.parameters])
+
+
+def _weak(problem: Problem, half: Array, variance: Array, blind: Array) -> tuple[Mask, Mask]:
+    """Those with a wide interval, and those held by a prior.
+
+    `variance` is what would be left of each parameter's if every sigma were right.
+    """
     low, high = problem.bounds
-    widths = np.array([parameter.prior or np.inf for parameter in problem.parameters])
-    held = (variance > PRIOR_SHARE * widths**2) & ~_in_blind(blind)
-    wide = (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~held
-    cure = "give it a `prior`" if np.isinf(widths[wide]).any() else "narrow its `prior`"
+    held = (variance > PRIOR_SHARE * _widths(problem) ** 2) & ~_in_blind(blind)
+    return (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~held, held
+
+
+def _on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) -> Iterator[str]:
+    wide, held = _weak(problem, half, variance, blind)
+    cure = "give it a `prior`" if np.isinf(_widths(problem)[wide]).any() else "narrow its `prior`"
     if wide.any():
         yield (
             f"The data barely sees {names_of(problem, wide)}: the 95 % interval spans most of the "
@@ -135,6 +178,41 @@ def on_sources(problem: Problem, shifts: Array, stderr: Array) -> Iterator[str]:
             f"{SHARED_ERRORS}, so the interval of {names_of(problem, biased)} may be up to "
             f"{np.sqrt(ratio.max()):.2g} times too narrow. A bootstrap (`--bootstrap 1000`) allows "
             f"for {extent}."
+        )
+
+
+def on_tie_lines(batches: Sequence[Batch], stderr: Array, pooled: Array) -> Iterator[str]:
+    """`pooled` is the standard error if each batch's points scattered alike."""
+    tables = [f'"{batch.dataset}"' for batch in batches if batch.quantity == "x"]
+    if tables and (stderr > WIDENED * pooled).any():
+        yield (
+            f"The tie lines of {listed(tables)} that count most also scatter most, as those near a "
+            "critical point or an azeotrope do. There an error in P biases the fit, so the "
+            'intervals may miss. Compare with objective = "pressure".'
+        )
+
+
+def on_priors(
+    problem: Problem, batches: Sequence[Batch], r: Array, J: Array, variance: Array
+) -> Iterator[str]:
+    """A default sigma also weighs the data against the user's priors."""
+    chosen = problem.by_recipe or any(block.automatic for block in problem.blocks)
+    pulled = variance > PRIOR_MATTERS * _widths(problem) ** 2
+    if chosen or not pulled.any() or len(r) < len(variance) + 3:
+        return
+    scaled = J * problem.scales
+    unpulled = r - scaled @ np.linalg.lstsq(scaled, r)[0]
+    ratios = [np.sqrt(np.mean(unpulled[batch.points] ** 2)) for batch in batches]
+    off = [
+        f"{_label(batch)} ({ratio:.2g} times)"
+        for batch, ratio in zip(batches, ratios, strict=True)
+        if not batch.stated and len(batch.points) > 3 and not 1 / FAR < ratio < FAR
+    ]
+    if off:
+        yield (
+            f"The prior on {names_of(problem, pulled)} is weighed against a default sigma, and the "
+            f"scatter is far from that for {listed(off)}. State `sigma` in [[data]], so that the "
+            "data counts as it should."
         )
 
 
@@ -215,7 +293,8 @@ def _what_to_measure(problem: Problem) -> str:
     fixed = []
     for key, word, least in (("T", "temperature", 5.0), ("x", "composition", 0.02)):
         values = problem.points[key].to_numpy()[fitted]
-        if np.fmax.reduce(values) - np.fmin.reduce(values) < least:
+        pure = key == "x" and len(problem.base.mixture.names) == 1
+        if np.fmax.reduce(values) - np.fmin.reduce(values) < least and not pure:
             fixed.append(word)
     if fixed:
         return f"measure at another {' or '.join(fixed)}"

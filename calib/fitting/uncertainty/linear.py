@@ -14,6 +14,7 @@ from calib.fitting.objective import Evaluation, Objective
 from calib.fitting.problem import Problem
 from calib.fitting.uncertainty import advice
 from calib.fitting.uncertainty.covariance import MANY, Covariance, student
+from calib.fitting.uncertainty.leverage import cliffs, unequal_scatter
 from calib.fitting.uncertainty.rank import REDUNDANT, decompose
 from calib.fitting.uncertainty.scatter import Batch, Scatter, list_batches, measure, pull, stiffness
 from calib.sensitivity.dual import Dual
@@ -54,8 +55,13 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     # With no point solved there are only stand-ins, which say nothing about the parameters.
     seen = J * np.sqrt(weights * slopes)[:, None] * evaluation.solved[used].any()
     rank = decompose(np.vstack([seen, priors]), problem.scales)
+    leverage = ((seen @ rank.root) ** 2).sum(axis=1)
+    if (steep := cliffs(J * problem.scales, leverage, batches)).any():
+        J, seen = J * ~steep[:, None], seen * ~steep[:, None]
+        rank = decompose(np.vstack([seen, priors]), problem.scales)
+        leverage = ((seen @ rank.root) ** 2).sum(axis=1)
     inverse = rank.root @ rank.root.T
-    scatter = measure(problem.loss, batches, r, ((seen @ rank.root) ** 2).sum(axis=1))
+    scatter = measure(problem.loss, batches, r, leverage)
     influence = (J * weights[:, None]) @ inverse
     pulls = pull(problem.loss, r)
 
@@ -65,12 +71,19 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
         for batch, variance in zip(batches, np.where(known, scatter.variance, 0), strict=True)
     ]
     from_priors = inverse @ priors.T @ priors @ inverse
+    shifts = influence * pulls[:, None]
+    freedom, variances = scatter.freedom, np.diag(sum(parts) + from_priors)
+    if extra := unequal_scatter(batches, shifts, leverage, parts, variances):
+        parts += [part for part, _ in extra]
+        freedom = np.append(freedom, [own for _, own in extra])
+    held = np.array([parameter.held for parameter in problem.parameters], dtype=bool)
     unscaled = [batch for batch, ok in zip(batches, known, strict=True) if not ok]
-    blind = np.vstack([rank.blind, *(influence[batch.points] / rank.units for batch in unscaled)])
+    unknown = [influence[batch.points] / rank.units for batch in unscaled]
+    blind = np.vstack([rank.blind, np.eye(len(values))[held], *unknown])
     covariance = Covariance(
         np.array([*parts, from_priors]),
-        np.append(scatter.freedom, MANY),
-        _orthonormal(blind) if unscaled else blind,
+        np.append(freedom, MANY),
+        _orthonormal(blind) if unscaled or held.any() else blind,
         rank.units,
     )
 
@@ -80,18 +93,20 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     half = stderr * student(freedom)
     correlation = correlation_of(covariance.parts.sum(axis=0), stderr)
     by_data = decompose(seen, problem.scales) if len(priors) else rank
+    doubts = advice.on_determination(problem, by_data.blind, correlation, half, np.diag(inverse))
     warnings = (
         *advice.on_bounds(problem, values, bound),
-        *advice.on_redundancy(problem, by_data.blind, np.isfinite(stderr)),
-        *advice.on_correlation(problem, correlation, by_data.blind),
-        *advice.on_weakness(problem, half, np.diag(inverse), by_data.blind),
-        *advice.on_sources(problem, influence * pulls[:, None], stderr),
+        *advice.on_cliffs(problem, np.flatnonzero(used)[steep]),
+        *(doubts if seen.any() and not held.all() else ()),
+        *advice.on_sources(problem, shifts, stderr),
+        *advice.on_tie_lines(batches, stderr, np.sqrt(variances)),
+        *advice.on_priors(problem, batches, r, J, np.diag(inverse)),
         *advice.on_unknown_scatter(unscaled),
         *advice.on_loss_scale(problem.loss, batches, r),
         *advice.on_stated_sigmas(problem.loss, batches, r, scatter),
     )
     intervals = np.column_stack([values - half, values + half])
-    method = _method(problem, batches)
+    method = _method(problem, batches, bool(extra))
     details = covariance, tuple(batches), scatter, inverse, influence, pulls
     return Uncertainty(stderr, intervals, correlation, warnings, method, *details)
 
@@ -112,7 +127,7 @@ def _orthonormal(rows: Array) -> Array:
     return directions[singular > REDUNDANT * singular[0]]
 
 
-def _method(problem: Problem, batches: list[Batch]) -> str:
+def _method(problem: Problem, batches: list[Batch], widened: bool) -> str:
     stated = {batch.stated for batch in batches}
     scale = {
         (True,): "the stated sigmas",
@@ -120,7 +135,8 @@ def _method(problem: Problem, batches: list[Batch]) -> str:
         (False, True): "the stated sigmas and, where there are none, the scatter about the fit",
     }[tuple(sorted(stated))]
     priors = " They include the priors." if any(p.prior for p in problem.parameters) else ""
+    wider = " They allow for the larger scatter of the points that count most." * widened
     return (
         f"The 95 % intervals come from the model's slopes at the best fit and {scale}, "
-        f"and take the points' errors as independent.{priors}"
+        f"and take the points' errors as independent.{priors}{wider}"
     )

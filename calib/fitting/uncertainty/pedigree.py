@@ -49,3 +49,10 @@ class Pedigree:
         use = Reach(tuple(names[index] for index in present), limits(T), limits(P), x)
         clause = beyond(self.reaches, use)
         return clause and f"{OUTSIDE}: {clause}."
+
+    def law_extrapolation(self, T: Array) -> str | None:
+        """A warning if a fitted k_ij(T) is asked for beyond the temperatures of all the data."""
+        if not any(key[0] == "group" or (key[0] == "kij" and key[-1]) for key in self.slopes):
+            return None
+        clause = beyond(self.reaches, Reach((), limits(T)))
+        return clause and f"{OUTSIDE}: {clause}."

@@ -32,11 +32,12 @@ def fluid_named(name: str, state: State, place: str) -> str:
 
 
 def fluid_of(entry: Entry, state: State) -> str:
-    """The fluid that the entry names, or the only one that is not a gas to inject."""
+    """The fluid that the entry names, or the config's only one that is not a gas to inject."""
     if "fluid" in entry.options:
         return fluid_named(entry.options["fluid"], state, entry.table.origin)
     gases = {each.options.get("gas") for each in (entry, *(e for _, e in entry.report))}
-    candidates = [name for name in state.fluids if name not in gases]
+    candidates = [name for name in state.described if name not in gases]
+    candidates = candidates or [name for name in state.fluids if name not in gases]
     if len(candidates) != 1:
         cure = (
             f"one of {', '.join(candidates)}" if candidates else "the NAME of a [fluids.NAME] table"

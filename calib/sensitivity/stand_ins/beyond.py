@@ -25,11 +25,12 @@ _INSIDE = 2e-5  # of the tilt; keeps the two dew points apart
 
 
 def _directions(rows: Rows) -> Dual:
-    """Tc over its range among the components that are present."""
+    """Tc over its range among the components that are present, and 0 for the others."""
     Tc = Dual(rows.system.cubic.Tc, rows.system.response.of_property["Tc"])
     present = np.where(rows.z.value > 0, Tc.value, np.nan)
     span = np.nanmax(present, axis=1) - np.nanmin(present, axis=1)
-    return (Tc - np.nanmean(present, axis=1)[:, None]) / np.maximum(span, 1.0)[:, None]
+    scale = (rows.z.value > 0) / np.maximum(span, 1.0)[:, None]
+    return (Tc - np.nanmean(present, axis=1)[:, None]) * scale
 
 
 def _tilted(z: Dual, directions: Dual, t: Dual | Array) -> Dual:

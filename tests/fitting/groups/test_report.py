@@ -87,7 +87,8 @@ def test_each_isotherms_own_kij(bubble_points):
     before, after, best = panel.series
     assert best.x.tolist() == [330.0, 380.0]
     assert best.y == pytest.approx([0.0, 0.125], abs=1e-3)
-    assert after.y == pytest.approx(result.model.kij(after.x)[:, 0, 1])
+    with pytest.warns(UserWarning, match="outside the range"):
+        assert after.y == pytest.approx(result.model.kij(after.x)[:, 0, 1])
     assert before.y == pytest.approx(
         calib.Model(["CO2", "nC10"], eos="PPR78").kij(after.x)[:, 0, 1]
     )

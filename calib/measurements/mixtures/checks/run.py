@@ -36,8 +36,8 @@ _WORDS = {
         "As bubble or dew points they can distort a fit; `where` can leave them out.",
     ),
     "end points": (
-        "Pure end points disagree with the component's Tc, Pc and omega",
-        "No k_ij can mend this. Check the rows, or correct or fit the constants.",
+        "Pure end points disagree with the component's starting Tc, Pc and omega",
+        "No k_ij can mend this. Unless those are fitted, check the rows, or correct the constants.",
     ),
     "outliers": (
         "Outliers, far from the trend of the points around them",
@@ -115,7 +115,12 @@ def _outliers(sample: Sample, signals: list[Signal]) -> dict[int, Case]:
     """By row. A point counts only if it still stands out once k_ij is about right."""
 
     def against(sample: Sample, signals: list[Signal]) -> dict[int, Case]:
-        return dict([*scatter.gross_errors(sample, signals[0]), *scatter.outliers(sample, signals)])
+        gross = dict(scatter.gross_errors(sample, signals[0]))
+        # Several such rows would set the trend, and have their sound neighbours blamed.
+        left = np.isin(np.arange(len(sample)), list(gross))
+        rows = np.flatnonzero(~left)
+        near = scatter.outliers(*_without(sample, signals, left)) if len(rows) else ()
+        return gross | {int(rows[row]): case for row, case in near}
 
     if not (found := against(sample, signals)):
         return found

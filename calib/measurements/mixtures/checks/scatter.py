@@ -16,7 +16,7 @@ from calib.measurements.mixtures.checks.signals import Signal, may_be_retrograde
 LEAST_ROWS = 6  # that a point needs around it, itself included, to be judged
 OUTLIER_SIGMAS = 6.0
 MOST_OUTLIER_LEVERAGE = 50.0
-GROSS_DENSITY, GROSS_PRESSURE = 1.6, 20.0
+GROSS_DENSITY, GROSS_PRESSURE = 1.6, 5.0
 
 # Two sources meet where they come within 5 K at 330 K, 0.1 in x and, for densities, 5 MPa at 10.
 SAME_T, SAME_FRACTION, SAME_P = 0.015, 0.1, 0.3

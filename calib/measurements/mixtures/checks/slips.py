@@ -11,7 +11,12 @@ from calib.core.tables import Table
 from calib.core.units import Unit
 from calib.measurements.mixtures.checks.cases import Case
 from calib.measurements.mixtures.checks.samples import Sample
-from calib.measurements.mixtures.checks.signals import Signal, lightest, signals_of
+from calib.measurements.mixtures.checks.signals import (
+    Signal,
+    lightest,
+    may_be_retrograde,
+    signals_of,
+)
 from calib.measurements.mixtures.checks.tuning import tuned
 
 UNIT_SLIP, SWAP = "unit slip", "swapped columns"
@@ -120,7 +125,8 @@ def _swaps(block: Sample) -> Iterator[tuple[str, Sample]]:
         yield "x and y were swapped", replace(block, z=block.w, w=block.z)
     elif block.kind == "bubble":
         yield "x were the vapour's composition", replace(block, kind="dew")
-    elif block.kind == "dew":
+    elif block.kind == "dew" and not may_be_retrograde(block).all():
+        # Under a model whose critical point is a little off, those look like bubble points.
         yield "y were the liquid's composition", replace(block, kind="bubble")
 
 

@@ -102,9 +102,11 @@ def _boundary(
 ) -> Iterator[Series]:
     for segment in segments:
         values = getattr(segment, varied)
-        for z, branch in ((segment.x, Branch.BUBBLE), (segment.y, Branch.DEW_LOWER)):
-            banded = model.style == "after" and model.system.p and (dew or branch == Branch.BUBBLE)
-            half = _half_width(scene, model, segment, z, branch, varied) if banded else None
+        for z, branches in ((segment.x, (Branch.BUBBLE,)), (segment.y, _DEW * dew)):
+            branches *= model.style == "after" and model.system.p > 0
+            found = [_half_width(scene, model, segment, z, branch, varied) for branch in branches]
+            halves = [half for half in found if half is not None]
+            half = np.fmax.reduce(halves) if halves else None
             yield Series(
                 z[:, 0], values, model.style, group, model.label, band=around(values, half)
             )

@@ -99,8 +99,9 @@ def supported(
     if not skipped:
         return kept, []
     frame = pd.DataFrame(skipped, columns=["dataset", "system", "rows", "reason"])
+    count = f"{len(frame)} system{'s' * (len(frame) > 1)}"
     warning = (
-        f"skip_unsupported left out {frame['rows'].sum():,} rows, of these systems: "
+        f"skip_unsupported left out {frame['rows'].sum():,} rows of {count}: "
         f"{'; '.join(frame['system'][:6])}{'; and others' * (len(frame) > 6)}. The report lists "
         "each with its reason."
     )

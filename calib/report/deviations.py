@@ -124,10 +124,11 @@ def _deviations(subject: _Subject) -> Iterator[Panel]:
         if condition == "x":
             label = _fraction_label(subject) or label
         units = subject.datasets[0].entry.table.units
+        alike = (unit for unit in units.values() if unit.dimension == dimension)
         x = subject.column(condition)
         ends = np.array([np.nanmin(x), np.nanmax(x)])
         yield Panel(
-            Axis(label, units.get(condition, Unit.si(dimension))),
+            Axis(label, units.get(condition) or next(alike, Unit.si(dimension))),
             Axis("Deviation", unit, limits=limits),
             (Series(ends, np.zeros(2), "reference"), *_series(subject, x, before, after)),
             _title(subject, after, limits),

@@ -73,10 +73,11 @@ def draw_heat_map(axes: Axes, scale: Axes, heat: HeatMap) -> None:
     if heat.diverging:
         high = max(abs(low), abs(high)) or 1.0
         low = -high
+    log = heat.log and high > 30 * low  # a shorter scale would get crowded minor labels
     mesh = axes.pcolormesh(
         values if values.size else np.ma.masked_all((1, 1)),
         cmap="RdBu_r" if heat.diverging else "viridis",
-        norm=(LogNorm if heat.log else Normalize)(low, high if high > low else low + 1),
+        norm=(LogNorm if log else Normalize)(low, high if high > low else low + 1),
         edgecolors="white",
         lw=0.5 * (max(values.shape) <= MOST_MAP_LABELS),
     )
@@ -93,7 +94,7 @@ def draw_heat_map(axes: Axes, scale: Axes, heat: HeatMap) -> None:
             ink: dict[str, Any] = style.PLAIN | {"color": "white" if dark else style.INK}
             axes.text(j + 0.5, i + 0.5, text, ha="center", va="center", size=7, **ink)
     _frame(axes)
-    bar = axes.figure.colorbar(mesh, cax=scale)
+    bar = axes.figure.colorbar(mesh, cax=scale, format="%g" if log else None)
     room = scale.bbox.height / axes.figure.dpi + 0.6
     bar.set_label(style.fitted(heat.scale_label, room), size=style.FONT_SIZE, **style.PLAIN)
     _frame(scale)

@@ -145,9 +145,14 @@ def _in_order(state: State, table: Any, labels: list[str]) -> Any:
         names = [mixture.find(label) for label in labels]
     except InputError:
         return table  # labels such as x1 and x2 stand in the components' order
-    if sorted(names) != sorted(mixture.names):
-        raise InputError(f"The composition needs one label for each of {', '.join(mixture.names)}.")
-    return np.asarray(table)[..., [names.index(name) for name in mixture.names]]
+    return np.asarray(table)[..., label_order(names, mixture.names, "The composition")]
+
+
+def label_order(labels: list[str], names: tuple[str, ...], what: str) -> list[int]:
+    """Where each of the components stands among the labels."""
+    if sorted(labels) != sorted(names):
+        raise InputError(f"{what} needs one label for each of {', '.join(names)}.")
+    return [labels.index(name) for name in names]
 
 
 def _numbers(value: Any, name: str) -> Array:

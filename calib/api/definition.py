@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from calib.api.arguments import label_order
 from calib.core.errors import InputError
 from calib.model.component import Component
 from calib.model.database import resolve
@@ -81,10 +82,7 @@ def _order(labels: Any, mixture: Mixture, others: Any) -> Any:
     """Of a frame's rows or columns, by name. Those without names follow the other axis."""
     for own in (labels, others):
         if all(isinstance(label, str) for label in own) and len(own) == len(labels):
-            found = [mixture.find(label) for label in own]
-            if sorted(found) != sorted(mixture.names):
-                raise InputError(f"kij must name each component once, not {', '.join(own)}.")
-            return [found.index(name) for name in mixture.names]
+            return label_order([mixture.find(label) for label in own], mixture.names, "kij")
     return slice(None)
 
 

@@ -288,10 +288,11 @@ class Model:
         """Warn if a calibrated model is used outside the range of its data."""
         if self._pedigree and (doubt := self._pedigree.extrapolation(self.names, T, P, z, liquid)):
             warnings.warn(doubt, stacklevel=depth)
-        if self._state.mixture.table is not None:
-            self._watch_table(T, depth + 1)
+        self._watch_table(T, depth + 1)
 
     def _watch_table(self, T: Array, depth: int) -> None:
+        if self._state.mixture.table is None:
+            return
         self._steepness = self._steepness or Steepness.of(self._state.mixture)
         if case := self._steepness.case(T):
             warnings.warn(f"{SEEN}: {case}. {CURE}", stacklevel=depth)

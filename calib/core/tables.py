@@ -9,6 +9,9 @@ import pandas as pd
 from calib.core.arrays import Array, Indices, Mask
 from calib.core.units import Unit
 
+# In a table's frame, it marks the rows that `where` left out but the fluid went through.
+STAGE_ONLY = "stage only"
+
 
 @dataclass(frozen=True)
 class Column:
@@ -50,6 +53,8 @@ class Table:
     notes: tuple[str, ...] = ()  # every ignored column and row, and every assumption
     # Standard uncertainties that the file itself states, in SI, for each row of the frame.
     uncertainties: Mapping[str, Array] = field(default_factory=dict)
+    sheet: str = ""  # named where there was a choice
+    remarks: tuple[str, ...] = ()  # the titles and notes around it
 
     def __len__(self) -> int:
         return len(self.frame)

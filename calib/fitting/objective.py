@@ -93,7 +93,7 @@ class Objective:
         self.problem = problem
         self.weights = problem.weights if weights is None else weights
         self.used = self.weights > 0
-        widths = np.array([p.prior or np.inf for p in problem.parameters], dtype=float)
+        widths = problem.prior_widths
         self.prior_rows = np.diag(1 / widths)[np.isfinite(widths)]
 
     def evaluation(self, values: Array, derivatives: bool = True) -> Evaluation:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from calib.core.arrays import Array
+from calib.core.arrays import Array, Mask
 from calib.fitting.loss import Loss
 from calib.fitting.parameters.base import Block, Parameter
 from calib.measurements.base import Dataset
@@ -51,6 +51,15 @@ class Problem:
     @cached_property
     def scales(self) -> Array:
         return np.array([parameter.scale for parameter in self.parameters], dtype=float)
+
+    @cached_property
+    def prior_widths(self) -> Array:
+        """Infinite for a parameter without a prior."""
+        return np.array([parameter.prior or np.inf for parameter in self.parameters], dtype=float)
+
+    @cached_property
+    def held(self) -> Mask:
+        return np.array([parameter.held for parameter in self.parameters], dtype=bool)
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from calib.core.tables import Column, Table, TableSpec
 from calib.fluids.analysis import FAMILIES, Row
 from calib.fluids.correlations import WATER_DENSITY
 from calib.fluids.cut_names import label, light_name
-from calib.io.tables import PrintedTable, read_table
+from calib.io.tables import read_table
 from calib.io.tables.cells import read_number
 
 NOTED_SUM, REFUSED_SUM = 5e-4, 0.05  # how far from 1 the amounts may add up
@@ -104,7 +104,7 @@ def read_analysis(
 def _with_remarks(rows: list[Row], table: Table) -> tuple[list[Row], list[str]]:
     """A plus row that lacks its molar mass or gravity takes them from lines around the table."""
     found: dict[tuple[int, str], set[float]] = {}
-    for remark in table.remarks if isinstance(table, PrintedTable) else ():
+    for remark in table.remarks:
         match = _REMARK.fullmatch(remark[:200])
         if not (match and (number := read_number(match["value"]))):
             continue

@@ -11,7 +11,7 @@ from calib.core.errors import InputError, did_you_mean, located
 from calib.fitting.points import Sigma, Use
 from calib.io.amounts import BARE_DIMENSIONS, read_amount, read_value
 from calib.io.config import DataConfig, Source
-from calib.io.tables import PrintedTable, read_table
+from calib.io.tables import read_table
 from calib.measurements.base import Dataset, Entry, Option, Quantity
 from calib.measurements.registry import KINDS
 from calib.measurements.reservoir.columns import FLUID
@@ -66,7 +66,7 @@ def read_entries(source: Source, atmosphere: Callable[[str | None], float]) -> l
         if not table.has("T"):
             options |= fallback
         shared = isinstance(file, Path) and files.count(config.file) > 1
-        sheet = table.sheet if shared and isinstance(table, PrintedTable) else ""
+        sheet = table.sheet if shared else ""
         with located(place):
             name = _name(config, file, sheet, number, [each.entry.name for each in readings])
         readings.append(Reading(kind, Entry(name, table, options), config, place, file))

@@ -37,9 +37,7 @@ def lead(calibration: Calibration, uncertainty: Uncertainty | None) -> tuple[str
         sentences.append("Nothing was fitted: this is the model as given, beside the data.")
     else:
         fitted = _parameters(problem, solution.values, uncertainty)
-        values = [
-            _stated(row) for row, p in zip(fitted, problem.parameters, strict=True) if not p.held
-        ]
+        values = [_stated(row) for row, held in zip(fitted, problem.held, strict=True) if not held]
         few = len(values) <= MOST_IN_A_SENTENCE
         found = "; ".join(values) if few else f"{len(values)} parameters were adjusted"
         verdict = "converged" if solution.converged else "did not converge. Its best point"

@@ -59,7 +59,7 @@ def solve(s: Work, vector: Vector) -> None:
 def lowest_mode(s: Work, tolerance: float) -> float:
     """The lowest eigenvalue of I + H, with its unit vector in `mode`, by inverse iteration."""
     shift = factor_definite(s, 0.02)
-    for i in range(s.n):
+    for i in range(s.n):  # an uneven start, so that no symmetry of the mixture hides the mode
         s.mode[i] = s.scale[i] * s.b[i] / s.b[0] * (0.63 + 0.0035 * ((130 * i + 190) % 211))
     value = 0.0
     for _ in range(40):

@@ -82,8 +82,7 @@ def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
     problem = with_width(problem, WIDTHS[choice.index])
     finish = minimise_exactly if choice.exact else minimise_groups
     solution = finish(problem, rough[-1].values if choice.index else problem.start)
-    held = np.array([parameter.held for parameter in problem.parameters])
-    solution = replace(solution, values=np.where(held, problem.start, solution.values))
+    solution = replace(solution, values=np.where(problem.held, problem.start, solution.values))
     evaluations = sum(each.evaluations for each in (*rough, solution))
     return Outcome(problem, replace(solution, evaluations=evaluations), (_section(choice),))
 
@@ -91,10 +90,7 @@ def fit_groups(problem: Problem, by: Grouping | None = None) -> Outcome:
 def _choose(problem: Problem, by: Grouping | None) -> tuple[_Choice, list[Solution]]:
     """The width, and the rough fits that it took, of which the last is the nearest."""
     loose = replace(problem, settings=replace(problem.settings, tolerance=ROUGH))
-    priors = [
-        np.array([p.prior or np.inf for p in with_width(problem, width).parameters])
-        for width in WIDTHS
-    ]
+    priors = [with_width(problem, width).prior_widths for width in WIDTHS]
     choice, values, fits = _Choice(PILOT), problem.start, []
     at_start = _error(problem, values)
     redundant = np.count_nonzero(problem.weights) >= POINTS_PER_PARAMETER * len(values)

@@ -101,9 +101,8 @@ def _rules(key: str, present: float, masses: tuple[float, float]) -> dict[str, A
 class PartsBlock(Block):
     """Scales a constant of some parts, or adds to their shifts. They keep their gravities.
 
-    The first parameter is the parts' mean, if nothing else moves them. A second is
-    the further relative change of the heaviest part, which falls with ln M to the opposite
-    change of the lightest.
+    The first parameter is the parts' mean, if nothing else moves them. A second is the further
+    relative change of the heaviest part, which falls with ln M to the opposite of the lightest's.
     """
 
     characterisation: Characterisation
@@ -133,11 +132,14 @@ class PartsBlock(Block):
         return [(self.constant, self.parts)]
 
     def outcomes(self, state: State, values: Array) -> Iterable[str]:
-        own = state.mixture.subset(self.parts).constants(self.constant)
-        mean, parameter = float(state.mass_shares(self.parts) @ own), self.parameters[0]
+        mean, parameter = _mean(state, self.parts, self.constant), self.parameters[0]
         if abs(mean - values[0]) > SAME_MEAN * parameter.scale:
             unit = parameter.unit or Unit("", "number")
             yield f"{parameter.name} = {unit.from_si(mean):.4g} {unit.label}".rstrip(" -")
+
+
+def _mean(state: State, parts: tuple[str, ...], constant: str) -> float:
+    return float(state.mass_shares(parts) @ state.mixture.subset(parts).constants(constant))
 
 
 def build_parts(
@@ -145,10 +147,9 @@ def build_parts(
 ) -> PartsBlock:
     """`rules` is the constant's entry in constants.PROPERTIES."""
     state = context.problem.base
-    own = state.mixture.subset(parts)
-    mean = float(state.mass_shares(parts) @ own.constants(request.kind))
+    mean = _mean(state, parts, request.kind)
     parameters = [rules.parameter(request, name, mean)]
-    ln_M = np.log(own.molar_masses)
+    ln_M = np.log(state.mixture.subset(parts).molar_masses)
     if "slope" in request.keys:
         if len(parts) < 2:
             raise InputError("`slope` needs a plus fraction of several parts.")

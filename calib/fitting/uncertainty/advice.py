@@ -70,16 +70,23 @@ def on_cliffs(problem: Problem, points: Indices) -> Iterator[str]:
 def on_determination(
     problem: Problem, blind: Array, correlation: Array, half: Array, variance: Array
 ) -> list[str]:
-    """`blind` holds the directions that the data does not see, whatever the priors."""
-    found = [
-        *_on_redundancy(problem, blind),
-        *_on_correlation(problem, correlation, blind),
-        *_on_weakness(problem, half, variance, blind),
-    ]
-    if not (found and problem.by_recipe):
-        return found
-    loose = _in_blind(blind) | np.any(_weak(problem, half, variance, blind), axis=0)
+    """`blind` holds the directions that the data does not see, whatever the priors.
+
+    `variance` is what would be left of each parameter's if every sigma were right.
+    """
+    low, high = problem.bounds
+    pulled = (variance > PRIOR_SHARE * _widths(problem) ** 2) & ~_in_blind(blind)
+    wide = (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~pulled
+    if not problem.by_recipe:
+        return [
+            *_on_redundancy(problem, blind),
+            *_on_correlation(problem, correlation, blind),
+            *_on_weakness(problem, wide, pulled),
+        ]
+    loose = _in_blind(blind) | wide | pulled
     loose |= (np.abs(correlation - np.eye(len(half))) > CORRELATED).any(axis=0)
+    if not loose.any():
+        return []
     return [
         "The data cannot determine each parameter of the default recipe. These rest much on their "
         f"priors, or hold only together with others: {names_of(problem, loose)}. Use the model as "
@@ -101,7 +108,7 @@ def _on_redundancy(problem: Problem, blind: Array) -> Iterator[str]:
     for members in sets:
         spare = round(float((blind[:, members] ** 2).sum()))
         outcome = "only the priors separate them"
-        if sum(bool(problem.parameters[k].prior) for k in np.flatnonzero(members)) < spare:
+        if np.isfinite(problem.prior_widths[members]).sum() < spare:
             outcome = "their values are arbitrary and have no error bars"
         yield (
             f"The data cannot tell {names_of(problem, members)} apart: they are redundant, as a "
@@ -127,21 +134,10 @@ def _on_correlation(problem: Problem, correlation: Array, blind: Array) -> Itera
 
 
 def _widths(problem: Problem) -> Array:
-    return np.array([np.inf if p.held else p.prior or np.inf for p in problem.parameters])
+    return np.where(problem.held, np.inf, problem.prior_widths)
 
 
-def _weak(problem: Problem, half: Array, variance: Array, blind: Array) -> tuple[Mask, Mask]:
-    """Those with a wide interval, and those held by a prior.
-
-    `variance` is what would be left of each parameter's if every sigma were right.
-    """
-    low, high = problem.bounds
-    held = (variance > PRIOR_SHARE * _widths(problem) ** 2) & ~_in_blind(blind)
-    return (half > np.minimum(WIDE * problem.scales, (high - low) / 2)) & ~held, held
-
-
-def _on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) -> Iterator[str]:
-    wide, held = _weak(problem, half, variance, blind)
+def _on_weakness(problem: Problem, wide: Mask, pulled: Mask) -> Iterator[str]:
     cure = "give it a `prior`" if np.isinf(_widths(problem)[wide]).any() else "narrow its `prior`"
     if wide.any():
         yield (
@@ -149,9 +145,9 @@ def _on_weakness(problem: Problem, half: Array, variance: Array, blind: Array) -
             f"plausible values. Fix such a parameter, {cure}, or "
             f"{_what_to_measure(problem)}."
         )
-    if held.any():
+    if pulled.any():
         yield (
-            f"The data barely sees {names_of(problem, held)}: value and interval come mostly "
+            f"The data barely sees {names_of(problem, pulled)}: value and interval come mostly "
             f"from the prior. To learn more, {_what_to_measure(problem)}."
         )
 

@@ -76,7 +76,7 @@ def estimate(problem: Problem, values: Array, evaluation: Evaluation) -> Uncerta
     if extra := unequal_scatter(batches, shifts, leverage, parts, variances):
         parts += [part for part, _ in extra]
         freedom = np.append(freedom, [own for _, own in extra])
-    held = np.array([parameter.held for parameter in problem.parameters], dtype=bool)
+    held = problem.held
     unscaled = [batch for batch, ok in zip(batches, known, strict=True) if not ok]
     unknown = [influence[batch.points] / rank.units for batch in unscaled]
     blind = np.vstack([rank.blind, np.eye(len(values))[held], *unknown])

@@ -5,7 +5,6 @@ whose names `headers` understands, and `body` tells data rows from notes. `numbe
 and `columns` turn the cells into SI values, and `filters` keeps the rows that were asked for.
 """
 
-from calib.io.tables.assembly import PrintedTable
 from calib.io.tables.reader import guess_kind, read_table
 
-__all__ = ["PrintedTable", "guess_kind", "read_table"]
+__all__ = ["guess_kind", "read_table"]

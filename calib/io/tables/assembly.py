@@ -1,7 +1,7 @@
 """From a grid with a known header to the finished table."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib.core.arrays import Array, Mask
 from calib.core.errors import InputError, did_you_mean, located
-from calib.core.tables import Table
+from calib.core.tables import STAGE_ONLY, Table
 from calib.io import limits
 from calib.io.tables.body import Body, find_body
 from calib.io.tables.cells import read_number
@@ -20,22 +20,11 @@ from calib.io.tables.heading import Heading, check_choices, list_headers, positi
 from calib.io.tables.numbers import resolve, scan_column
 from calib.io.tables.ranges import check_range
 from calib.io.tables.request import Request
-from calib.measurements.reservoir.columns import STAGE_ONLY
 
 _WHOLE = 0.02  # how far from 1 the fractions of a full composition may add up
 
 
-@dataclass(frozen=True)
-class PrintedTable(Table):
-    """A table with what stood around it."""
-
-    sheet: str = ""
-    remarks: tuple[str, ...] = ()  # the titles and notes
-
-
-def assemble(
-    grid: Grid, heading: Heading, request: Request, notes: list[str], sheet: str
-) -> PrintedTable:
+def assemble(grid: Grid, heading: Heading, request: Request, notes: list[str], sheet: str) -> Table:
     check_choices(heading, request)
     body = find_body(grid, heading, request)
     lines = body.grid.lines
@@ -55,7 +44,7 @@ def assemble(
         notes.append(f"Left out by where: {row_list(lines[~(keep | stages)])}.")
     texts = {name: np.array(cells, dtype=object) for name, cells in columns.texts.items()}
     kept = {name: cells[keep] for name, cells in (texts | values).items()}
-    table = PrintedTable(
+    table = Table(
         request.origin,
         pd.DataFrame(kept, index=np.flatnonzero(keep), copy=False),
         {name: column.unit for name, column in columns.numbers.items()},

@@ -7,9 +7,6 @@ FLUID = Option("fluid", "fluid")
 TEMPERATURE = Option("temperature", "temperature")
 DROPOUT_BASIS = Option("dropout_basis", "text", ("saturation", "total"))
 
-# In a table's frame, it marks the rows that `where` left out but the fluid went through.
-STAGE_ONLY = "stage only"
-
 
 def qualified(names: tuple[str, ...], *words: str) -> tuple[str, ...]:
     """Each name with each word before or after it, which covers "Z (vapour)" too."""

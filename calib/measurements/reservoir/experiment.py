@@ -11,10 +11,10 @@ from calib.core.arrays import Array, Indices, Mask
 from calib.core.errors import InputError
 from calib.core.figures import Axis, Figure
 from calib.core.findings import Finding
+from calib.core.tables import STAGE_ONLY
 from calib.fluids.smoothness import rough_properties
 from calib.measurements.base import Comparison, Dataset, Entry, Prediction
 from calib.measurements.reservoir import figures, lab_report, model_checks
-from calib.measurements.reservoir.columns import STAGE_ONLY
 from calib.measurements.reservoir.curves import Curve
 from calib.model.state import State
 from calib.sensitivity.trial import Trial

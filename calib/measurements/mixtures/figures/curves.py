@@ -100,10 +100,11 @@ def nearest_pressures(system: System, T: Array, z: Array, P: Array, dew: Mask) -
 def _boundary(
     scene: Scene, model: Shown, segments: Sequence[eos.Segment], varied: str, group: str, dew: bool
 ) -> Iterator[Series]:
+    banded = model.style == "after" and model.system.p > 0
+    liquid, vapor = (Branch.BUBBLE,) if banded else (), _DEW if banded and dew else ()
     for segment in segments:
         values = getattr(segment, varied)
-        for z, branches in ((segment.x, (Branch.BUBBLE,)), (segment.y, _DEW * dew)):
-            branches *= model.style == "after" and model.system.p > 0
+        for z, branches in ((segment.x, liquid), (segment.y, vapor)):
             found = [_half_width(scene, model, segment, z, branch, varied) for branch in branches]
             halves = [half for half in found if half is not None]
             half = np.fmax.reduce(halves) if halves else None

@@ -126,6 +126,7 @@ def given_model(source: Source, readings: Sequence[Reading], state: State) -> St
         found = None
         if name not in own or config.composition is not None:
             found = fluids.describe(source, name, state.mixture.component, state.mixture.names)
+            described[name] = found
         if found is None or (name in own and petroleum.is_held_as(found.sample, name, state)):
             conditions = fluids.conditions(source, name)
             own[name] = replace(own[name], **{key: getattr(conditions, key) for key in stated})
@@ -139,7 +140,7 @@ def given_model(source: Source, readings: Sequence[Reading], state: State) -> St
             )
         with located(f"{source.place}, [fluids.{name}]"):
             composition = petroleum.in_terms_of(found.sample, recipe)
-        described[name], own[name] = found, replace(found.fluid, composition=composition)
+        own[name] = replace(found.fluid, composition=composition)
         notes += found.notes
     state = replace(state, fluids=own, described=tuple(source.config.fluids))
     state = with_temperatures(state, readings)

@@ -21,11 +21,13 @@ def oil(root):
     return config, calib.fit(config)
 
 
-def test_a_tuned_fluid_keeps_its_plus_fraction_in_a_prediction(oil):
+def test_a_tuned_fluid_keeps_its_plus_fraction_in_a_prediction(oil, tmp_path):
     config, result = oil
     again = calib.predict(config, result.model)
     assert again.points["calculated"].tolist() == pytest.approx(result.points["calculated"])
     assert not any("is not the fluid" in warning for warning in again.warnings)
+    again.save(tmp_path)
+    assert "simulated_oil_composition.csv" in (tmp_path / "result.json").read_text("utf-8")
 
 
 def test_another_sample_under_the_same_name_is_not_replaced_by_the_models(oil):
